@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cpdb/cpdb/internal/pointfile"
+	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/pointgen"
 )
 
@@ -48,7 +48,7 @@ func prepareCSV(l *lab) (cpdb, peer side) {
 		return seconds
 	}
 	cpdb = func(t *trial) {
-		read(t, func(r io.Reader) []float64 { return must(pointfile.Load(ctx, path, r, pointfile.Options{})).Coords })
+		read(t, func(r io.Reader) []float64 { return must(datafile.Load(ctx, path, r, datafile.Options{})).Coords })
 		if t.wants("csv-import") {
 			db := l.path("points")
 			_, seconds := l.runCpdb("import", db, path)

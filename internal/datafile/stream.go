@@ -1,0 +1,67 @@
+package datafile
+
+import (
+	"context"
+	"io"
+	"strconv"
+)
+
+// A Row is one update from a Stream.
+type Row struct {
+	Point
+	Delete bool   // of the point with this ID; the rest of Point is zero
+	Frame  string // the text in the column that Options.Frame names
+	Line   int
+}
+
+// A Stream reads a file of updates a row at a time. Ids may repeat. From a
+// pipe it never waits for more than the row that it is about to return.
+type Stream struct {
+	reader *reader
+	row    Row
+	err    error // sticks
+}
+
+// NewStream starts to read r; name is for messages, and its extension is a hint.
+// The caller must close the Stream, which leaves r open.
+func NewStream(ctx context.Context, name string, r io.Reader, opts Options) (*Stream, error) {
+	reader, err := openReader(ctx, name, r, opts, true)
+	if err != nil {
+		return nil, err
+	}
+	return &Stream{reader: reader}, nil
+}
+
+// Next returns the next row that is not left out, or io.EOF. The Row, its
+// Coords and its Data are valid until the next call. A call that is
+// waiting for input returns when the context is done.
+func (s *Stream) Next() (*Row, error) {
+	if s.err == nil {
+		s.err = s.reader.next()
+	}
+	if s.err != nil {
+		return nil, s.err
+	}
+	from, to := &s.reader.row, &s.row
+	to.Coords, to.Data, to.Expires = from.coords, from.data, from.expires
+	to.Delete, to.Line = from.deletes, from.line
+	if from.id != nil {
+		to.ID = string(from.id.asText())
+	} else {
+		to.ID = strconv.Itoa(s.reader.rows)
+	}
+	if to.Frame != string(from.frame) {
+		to.Frame = string(from.frame)
+	}
+	return to, nil
+}
+
+// Rows returns how many rows have been read, counting those left out.
+func (s *Stream) Rows() int { return s.reader.rows }
+
+// Report says how the file has been read so far. What was chosen is
+// settled once Next has returned a point; warnings may still be added.
+func (s *Stream) Report() Report { return s.reader.report() }
+
+// Close removes any temporary files.
+func (s *Stream) Close() error { return s.reader.src.close() }
