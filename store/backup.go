@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
 // Backup writes the database, as of one commit no earlier than the call, to a new
@@ -27,7 +27,7 @@ func (db *DB) Backup(ctx context.Context, path string) error {
 				return err
 			}
 		}
-		if err := writeNew(target, func(d *layout.Draft) error { return db.copyTo(ctx, d) }); err != nil {
+		if err := writeNew(target, func(d *dbfile.Draft) error { return db.copyTo(ctx, d) }); err != nil {
 			return fmt.Errorf("%s: backing up to %s: %w", db.name, path, err)
 		}
 		return nil
@@ -48,7 +48,7 @@ func resolveNew(name string) (string, error) {
 
 // copyTo copies the file and adds what is only in memory, which is much only for
 // a database that cannot checkpoint.
-func (db *DB) copyTo(ctx context.Context, d *layout.Draft) error {
+func (db *DB) copyTo(ctx context.Context, d *dbfile.Draft) error {
 	c, err := db.captureCommit()
 	if err != nil {
 		return err
@@ -64,9 +64,9 @@ func (db *DB) copyTo(ctx context.Context, d *layout.Draft) error {
 
 // captureCommit returns what the file lacks of the last commit. Points that a
 // reader hides are part of it, since their expiry has yet to make its event.
-func (db *DB) captureCommit() (*layout.Checkpoint, error) {
+func (db *DB) captureCommit() (*dbfile.Checkpoint, error) {
 	db.mu.RLock()
-	if !db.state.hiding {
+	if !db.state.hidesExpired {
 		defer db.mu.RUnlock()
 		return db.state.capture(db.now(), false), nil
 	}
@@ -114,7 +114,7 @@ func (db *DB) Compact(ctx context.Context) error {
 }
 
 func (db *DB) rewriteFile(ctx context.Context) error {
-	draft, err := layout.NewDraft(db.path)
+	draft, err := dbfile.NewDraft(db.path)
 	if err != nil {
 		return inFile(db.name, err)
 	}
@@ -126,7 +126,8 @@ func (db *DB) rewriteFile(ctx context.Context) error {
 	}
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if db.file, err = draft.Replace(db.file); err != nil {
+	db.file, err = draft.Replace(db.file)
+	if err != nil {
 		return db.fail(err)
 	}
 	return nil

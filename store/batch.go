@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -36,11 +36,11 @@ type Batch struct {
 }
 
 // Put adds a copy of p, to insert it or to replace the point with its id.
-func (b *Batch) Put(p Point) { b.put(&p, layout.Write{}) }
+func (b *Batch) Put(p Point) { b.put(&p, dbfile.Write{}) }
 
 var lastExpiry = time.Unix(0, math.MaxInt64)
 
-func (b *Batch) put(p *Point, w layout.Write) {
+func (b *Batch) put(p *Point, w dbfile.Write) {
 	w.ID, w.Coords, w.Data = p.ID, p.Coords, p.Data
 	switch {
 	case p.Expires.IsZero():
@@ -57,7 +57,7 @@ func (b *Batch) put(p *Point, w layout.Write) {
 }
 
 // Delete adds the removal of the point with the given id, if there is one by then.
-func (b *Batch) Delete(id string) { b.add(&layout.Write{ID: id, Delete: true}) }
+func (b *Batch) Delete(id string) { b.add(&dbfile.Write{ID: id, Delete: true}) }
 
 // Len returns the number of puts and deletes.
 func (b *Batch) Len() int { return b.count }
@@ -65,8 +65,9 @@ func (b *Batch) Len() int { return b.count }
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() { *b = Batch{writes: b.writes[:0]} }
 
-func (b *Batch) add(w *layout.Write) {
-	if b.count++; b.reserve(w.MaxSize()) {
+func (b *Batch) add(w *dbfile.Write) {
+	b.count++
+	if b.reserve(w.MaxSize()) {
 		b.writes = w.Append(b.writes)
 	}
 }
@@ -101,13 +102,14 @@ func (b *Batch) giveBack() {
 	}
 }
 
-var writePool = sync.Pool{New: func() any { return new(layout.Write) }}
+var writePool = sync.Pool{New: func() any { return new(dbfile.Write) }}
 
 // eachWrite decodes writes. What visit is given is valid only during the call.
-func eachWrite(writes []byte, visit func(*layout.Write) error) (err error) {
-	w := writePool.Get().(*layout.Write)
+func eachWrite(writes []byte, visit func(*dbfile.Write) error) (err error) {
+	w := writePool.Get().(*dbfile.Write)
 	for len(writes) > 0 && err == nil {
-		if writes, err = w.Decode(writes); err == nil {
+		writes, err = w.Decode(writes)
+		if err == nil {
 			err = visit(w)
 		}
 	}
@@ -120,9 +122,10 @@ func eachWrite(writes []byte, visit func(*layout.Write) error) (err error) {
 // the dimension. It returns the space that holds after them, which may be nil.
 func validate(writes []byte, sp *space.Space, m metric.Metric) (_ *space.Space, count int, err error) {
 	guarded := false
-	err = eachWrite(writes, func(w *layout.Write) (err error) {
+	err = eachWrite(writes, func(w *dbfile.Write) (err error) {
 		count++
-		if guarded = guarded || w.Guarded; guarded && count > 1 {
+		guarded = guarded || w.Guarded
+		if guarded && count > 1 {
 			return space.Invalidf("a guarded put must be alone in its commit")
 		}
 		if err := space.CheckID(w.ID); err != nil || w.Delete {
@@ -142,7 +145,7 @@ func validate(writes []byte, sp *space.Space, m metric.Metric) (_ *space.Space, 
 	return sp, count, err
 }
 
-func validatePut(w *layout.Write, sp *space.Space) error {
+func validatePut(w *dbfile.Write, sp *space.Space) error {
 	if len(w.Data) > MaxDataBytes {
 		return space.Invalidf("its data is %d bytes, and the limit is %d", len(w.Data), MaxDataBytes)
 	}

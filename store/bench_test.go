@@ -28,7 +28,8 @@ func mustScatter(t mustT, db *DB, ids []string, data []byte, rng *rand.Rand) {
 	coords := make([]float64, 2)
 	for i, id := range ids {
 		coords[0], coords[1] = rng.Float64(), rng.Float64()
-		if batch.Put(Point{ID: id, Coords: coords, Data: data}); batch.Len() == 10_000 || i == len(ids)-1 {
+		batch.Put(Point{ID: id, Coords: coords, Data: data})
+		if batch.Len() == 10_000 || i == len(ids)-1 {
 			_, err := db.Apply(&batch)
 			mustDo(t, err)
 			batch.Reset()

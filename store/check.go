@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 )
 
@@ -20,7 +20,8 @@ func (db *DB) Check(ctx context.Context) error {
 		}
 		var errs []error
 		for _, check := range []func(context.Context) error{db.checkFile, db.checkLog, db.checkTracked} {
-			if errs = append(errs, check(ctx)); ctx.Err() != nil {
+			errs = append(errs, check(ctx))
+			if ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
@@ -40,7 +41,7 @@ func (db *DB) checkFile(ctx context.Context) error {
 	if err == nil {
 		err = checkClosest(ctx, "stored", meta.Closest, p.set.Snapshot())
 		if next := p.deadlines.next(); next != meta.NextExpiry {
-			err = errors.Join(err, layout.Corruptf("the next expiry is stored as %d instead of %d", meta.NextExpiry, next))
+			err = errors.Join(err, dbfile.Corruptf("the next expiry is stored as %d instead of %d", meta.NextExpiry, next))
 		}
 	}
 	return errors.Join(err, checkPayloads(db.file, p), checkHistory(db.file))
@@ -48,9 +49,9 @@ func (db *DB) checkFile(ctx context.Context) error {
 
 // checkPayloads verifies the stored payloads and, given the points, that they
 // are just those that a point owns or that are known to be garbage.
-func checkPayloads(file *layout.File, p *points) error {
-	var stored []layout.Ref
-	if err := file.ReadRefs(func(ref layout.Ref) { stored = append(stored, ref) }); err != nil || p == nil {
+func checkPayloads(file *dbfile.File, p *points) error {
+	var stored []dbfile.Ref
+	if err := file.ReadRefs(func(ref dbfile.Ref) { stored = append(stored, ref) }); err != nil || p == nil {
 		return err
 	}
 	wanted := slices.Clone(file.Meta().Garbage)
@@ -60,17 +61,18 @@ func checkPayloads(file *layout.File, p *points) error {
 			continue
 		}
 		if _, ok := slices.BinarySearch(stored, ref); !ok {
-			return layout.Corruptf("the data of point %.80q is missing", p.set.ID(slot))
+			return dbfile.Corruptf("the data of point %.80q is missing", p.set.ID(slot))
 		}
 		wanted = append(wanted, ref)
 	}
-	if slices.Sort(wanted); !slices.Equal(wanted, stored) {
-		return layout.Corruptf("%d payloads are stored, and they are not the %d accounted for", len(stored), len(wanted))
+	slices.Sort(wanted)
+	if !slices.Equal(wanted, stored) {
+		return dbfile.Corruptf("%d payloads are stored, and they are not the %d accounted for", len(stored), len(wanted))
 	}
 	return nil
 }
 
-func checkHistory(file *layout.File) error {
+func checkHistory(file *dbfile.File) error {
 	events, err := file.ReadHistory()
 	if err != nil {
 		return err
@@ -79,7 +81,7 @@ func checkHistory(file *layout.File) error {
 	last := meta.History.Since
 	for _, e := range events {
 		if e.Seq <= last || e.Seq > meta.Seq {
-			return layout.Corruptf("the history has seq %d out of order", e.Seq)
+			return dbfile.Corruptf("the history has seq %d out of order", e.Seq)
 		}
 		last = e.Seq
 	}
@@ -105,7 +107,7 @@ func (db *DB) checkLog(context.Context) error {
 		return nil
 	})
 	if err == nil && last != db.lastSeq {
-		return layout.Corruptf("the log ends at commit %d instead of %d", last, db.lastSeq)
+		return dbfile.Corruptf("the log ends at commit %d instead of %d", last, db.lastSeq)
 	}
 	return err
 }
@@ -131,7 +133,7 @@ func checkClosest(ctx context.Context, which string, got live.Pair, all *live.Sn
 		want = pairs[0]
 	}
 	if got != want {
-		return layout.Corruptf("the %s closest pair is %v, but the points give %v", which, got, want)
+		return dbfile.Corruptf("the %s closest pair is %v, but the points give %v", which, got, want)
 	}
 	return nil
 }

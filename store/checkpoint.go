@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
 const (
@@ -15,28 +15,29 @@ const (
 	maxLag = 4
 )
 
-// pace decides when to checkpoint. It is guarded by commitMu.
-type pace struct {
+// pacer decides when to checkpoint. It is guarded by commitMu.
+type pacer struct {
 	logged    int64 // bytes in this run
 	saved     int64 // what logged was when the last finished checkpoint began
 	threshold int64
 	running   bool
-	eased     sync.Cond // running has ended, or the database is closing
+	caughtUp  sync.Cond // running has ended, or the database is closing
 }
 
 // setThreshold lets the log grow to about what a checkpoint may have to rewrite,
 // which keeps the cost of checkpoints in proportion to that of commits.
-func (p *pace) setThreshold(tune tuning, meta *layout.Meta) {
-	if p.threshold = tune.checkpointBytes; p.threshold == 0 {
+func (p *pacer) setThreshold(tune tuning, meta *dbfile.Meta) {
+	p.threshold = tune.checkpointBytes
+	if p.threshold == 0 {
 		p.threshold = max(minCheckpointBytes, 8*int64(meta.Dim)*int64(meta.Points))
 	}
 }
 
-func (p *pace) tooFarBehind() bool { return p.running && (p.logged-p.saved)/maxLag >= p.threshold }
+func (p *pacer) tooFarBehind() bool { return p.running && (p.logged-p.saved)/maxLag >= p.threshold }
 
 // checkpointIfDue starts a checkpoint in the background. The caller holds commitMu.
 func (db *DB) checkpointIfDue() {
-	p := &db.pace
+	p := &db.pacer
 	if p.running || p.logged-p.saved < p.threshold || db.refusal() != nil {
 		return
 	}
@@ -46,7 +47,7 @@ func (db *DB) checkpointIfDue() {
 		db.commitMu.Lock()
 		defer db.commitMu.Unlock()
 		p.running = false
-		p.eased.Broadcast()
+		p.caughtUp.Broadcast()
 		db.checkpointIfDue()
 	})
 }
@@ -61,7 +62,7 @@ func (db *DB) checkpointLocked() error {
 		return err
 	}
 	db.commitMu.Lock()
-	logged, seq := db.pace.logged, db.lastSeq
+	logged, seq := db.pacer.logged, db.lastSeq
 	db.commitMu.Unlock()
 
 	meta, err := db.saveThrough(seq)
@@ -69,21 +70,21 @@ func (db *DB) checkpointLocked() error {
 		return db.fail(err)
 	}
 	db.commitMu.Lock()
-	db.pace.saved = logged
+	db.pacer.saved = logged
 	db.checkpoints.Add(1)
-	db.pace.setThreshold(db.tuning, &meta)
+	db.pacer.setThreshold(db.tuning, &meta)
 	db.commitMu.Unlock()
 	db.logger.Debug("checkpoint", "seq", meta.Seq, "points", meta.Points)
 	return nil
 }
 
 // saveThrough saves a commit no earlier than seq, and returns its metadata.
-func (db *DB) saveThrough(seq uint64) (layout.Meta, error) {
+func (db *DB) saveThrough(seq uint64) (dbfile.Meta, error) {
 	if db.log == nil {
 		return db.collectGarbage(), nil
 	}
 	if err := db.log.Wait(seq); err != nil {
-		return layout.Meta{}, err
+		return dbfile.Meta{}, err
 	}
 	db.mu.Lock()
 	db.applyThrough(seq)
@@ -113,7 +114,7 @@ func (db *DB) saveThrough(seq uint64) (layout.Meta, error) {
 }
 
 // collectGarbage is all that a checkpoint means for a database in memory.
-func (db *DB) collectGarbage() layout.Meta {
+func (db *DB) collectGarbage() dbfile.Meta {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	p := &db.state.payloads
@@ -123,9 +124,9 @@ func (db *DB) collectGarbage() layout.Meta {
 	return db.state.meta
 }
 
-// saveAlone checkpoints a database that nobody else can reach: one that is being
+// saveUnshared checkpoints a database that nobody else can reach: one that is being
 // opened or closed.
-func (db *DB) saveAlone() error {
+func (db *DB) saveUnshared() error {
 	c := db.state.capture(db.now(), false)
 	if err := db.file.Write(c); err != nil {
 		return err
@@ -135,21 +136,21 @@ func (db *DB) saveAlone() error {
 	return nil
 }
 
-// saveClosed is saveAlone, and marks the file as needing no log.
+// saveClosed is saveUnshared, and marks the file as needing no log.
 func (db *DB) saveClosed() error {
 	db.state.meta.Open = false
-	return db.saveAlone()
+	return db.saveUnshared()
 }
 
 // capture encodes what the file lacks. What it changes, only holders of fileMu
 // or of the write lock look at, so fileMu and the read lock are enough.
-func (s *state) capture(now int64, heedPins bool) *layout.Checkpoint {
-	c := &layout.Checkpoint{
+func (s *state) capture(now int64, keepPinned bool) *dbfile.Checkpoint {
+	c := &dbfile.Checkpoint{
 		Meta:    s.meta,
-		History: layout.EncodeHistory(s.meta.History, s.history.events, s.history.unsaved),
-		Packs:   s.payloads.unsaved.Seal(),
+		History: dbfile.EncodeHistory(s.meta.History, s.history.events, s.history.unsaved),
+		Packs:   s.payloads.unsaved.Freeze(),
 	}
-	c.Dead, c.Meta.Garbage = s.payloads.sortGarbage(heedPins)
+	c.Dead, c.Meta.Garbage = s.payloads.sortGarbage(keepPinned)
 	c.Meta.Side, c.Meta.Rebuilds = s.indexStats()
 	c.Meta.Written = now
 	if s.points != nil {
@@ -175,7 +176,7 @@ func (s *state) restoreDirty(dirty []parts) {
 }
 
 // saved lets go of what the file now holds.
-func (s *state) saved(c *layout.Checkpoint) {
+func (s *state) saved(c *dbfile.Checkpoint) {
 	s.payloads.unsaved.Forget(c.Meta.LastRef)
 	s.payloads.dropGarbage(len(c.Dead))
 	s.history.unsaved = c.Meta.History.Next

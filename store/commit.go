@@ -3,13 +3,50 @@ package store
 import (
 	"sync"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
-// A commit is logged, then made as safe as the sync mode asks, then applied, and
-// only then acknowledged. Applying depends on nothing but the commit and the
-// state before it, so replaying the log recreates every point and event.
+// The commit path
+//
+// A write goes through four steps, all on its caller's goroutine:
+//
+//	step     under     does
+//	prepare  no lock   checks the batch, which is already in the log's encoding
+//	enqueue  commitMu  gives it a seq and a time, and appends it to the log's
+//	                   buffer and to the queue
+//	wait     no lock   lets the log make it as safe as the sync mode promises
+//	apply    mu        changes the points, records events and tells the feeds
+//
+// Any number of commits prepare and wait at once. A sync takes far longer than
+// the other steps, so it holds no lock of the database: while one runs, readers
+// read and later commits enqueue, and the next sync covers them all.
+//
+// Why this order:
+//
+//   - Prepare comes before the log, since a logged commit cannot be taken back.
+//     Replay would meet an illegal one at every Open. So applying never fails,
+//     and a write that depends on the points, such as a guarded put, is logged
+//     as a question and decided when it is applied.
+//   - The seq, the log and the queue change under one lock, so that they have one
+//     order. Applying depends on nothing but the commit and the state before it,
+//     not even on the clock, so replay recreates every point and event.
+//   - Apply comes after the wait. Otherwise a reader could act on a commit that a
+//     power cut takes back, and a failed sync would need a way to undo it.
+//   - The caller returns after apply, so it reads its own write.
+//
+// Waiters wake in any order, and commits must be applied in theirs. So whoever
+// gets mu first applies the queue up to its own commit: once a commit is safe, so
+// are all before it. The others find their work done. No batch is copied for
+// this, since its caller waits until it has been applied or abandoned.
+//
+// If the log fails, the waiter abandons its commit and all later ones, so that
+// readers go on seeing a prefix of the commits, and writes are refused for good.
+//
+// A checkpoint (see checkpoint.go) runs beside all this. It saves only applied
+// commits, and enqueue waits for it only when the log has reached its bound.
+
+// A commit is a batch on its way through those steps, or read back from the log.
 type commit struct {
 	seq    uint64
 	time   int64
@@ -47,7 +84,8 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 		return c, b.err
 	}
 	c.writes = b.writes
-	if c.space, c.count, err = validate(c.writes, db.space.Load(), db.metric); err != nil {
+	c.space, c.count, err = validate(c.writes, db.space.Load(), db.metric)
+	if err != nil {
 		return c, err
 	}
 	return c, db.view(func(s *state) error {
@@ -59,7 +97,8 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 }
 
 func (db *DB) commit(c commit) (seq uint64, err error) {
-	if seq, err = db.enqueue(c); err != nil {
+	seq, err = db.enqueue(c)
+	if err != nil {
 		return 0, err
 	}
 	defer db.work.Done()
@@ -85,21 +124,22 @@ func (db *DB) commit(c commit) (seq uint64, err error) {
 func (db *DB) enqueue(c commit) (seq uint64, err error) {
 	db.commitMu.Lock()
 	defer db.commitMu.Unlock()
-	for db.pace.tooFarBehind() && db.refusal() == nil {
-		db.pace.eased.Wait()
+	for db.pacer.tooFarBehind() && db.refusal() == nil {
+		db.pacer.caughtUp.Wait()
 	}
 	if err := db.refusal(); err != nil {
 		return 0, err
 	}
 	if fixed := db.space.Load(); fixed != nil && fixed != c.space {
 		// Another commit has fixed the dimension since this one was checked.
-		if c.space, _, err = validate(c.writes, fixed, db.metric); err != nil {
+		c.space, _, err = validate(c.writes, fixed, db.metric)
+		if err != nil {
 			return 0, err
 		}
 	}
 	c.seq, c.time = db.lastSeq+1, db.now()
 	if db.log != nil {
-		layout.PutTime(&db.timeBytes, c.time)
+		dbfile.PutTime(&db.timeBytes, c.time)
 		if _, err := db.log.Append(db.timeBytes[:], c.writes); err != nil {
 			return 0, db.fail(err)
 		}
@@ -108,7 +148,7 @@ func (db *DB) enqueue(c commit) (seq uint64, err error) {
 	db.space.CompareAndSwap(nil, c.space)
 	db.queue.push(c)
 	db.work.Add(1)
-	db.pace.logged += int64(len(c.writes)) + commitOverhead
+	db.pacer.logged += int64(len(c.writes)) + commitOverhead
 	db.checkpointIfDue()
 	return c.seq, nil
 }
@@ -128,16 +168,16 @@ func (db *DB) apply(c *commit) {
 	s.noteTouched = len(db.feeds) > 0
 	changed := s.apply(c)
 	if changed {
-		db.news.broadcast()
+		db.newEvents.broadcast()
 	}
 	db.publish(c.time, changed)
 	if next := s.meta.NextExpiry; next != 0 && (expiry == 0 || next < expiry) {
-		nudge(db.expirySooner)
+		wake(db.expirySooner)
 	}
 }
 
-// nudge wakes whoever receives from ch, which has room for one, now or later.
-func nudge(ch chan<- struct{}) {
+// wake signals whoever receives from ch, which has room for one, now or later.
+func wake(ch chan<- struct{}) {
 	select {
 	case ch <- struct{}{}:
 	default:

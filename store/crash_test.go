@@ -15,7 +15,7 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/vfs/simdisk"
 )
 
@@ -67,7 +67,7 @@ func (c *crasher) restart(state simdisk.State, p promise, least uint64, again bo
 	c.points++
 	disk := simdisk.Start(c.t, state)
 	defer disk.Stop()
-	disk.Hasty = !again
+	disk.IgnoreBolt = !again
 	if err := c.look(disk, p, least); err != nil {
 		return err
 	}
@@ -113,7 +113,8 @@ func unchanged(disk *simdisk.Disk, want map[string][]byte) error {
 	entries, err := os.ReadDir(disk.Path(""))
 	got := map[string][]byte{}
 	for _, e := range entries {
-		if got[e.Name()], err = os.ReadFile(disk.Path(e.Name())); err != nil {
+		got[e.Name()], err = os.ReadFile(disk.Path(e.Name()))
+		if err != nil {
 			break
 		}
 	}
@@ -160,7 +161,7 @@ func TestCrashAtEveryWriteAndSync(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				c, r := crasher{t: t}, newTrial(t, seed, noFaults)
 				if seed%16 == 1 || seed%16 == 2 {
-					r.ledger.crowd, r.ledger.crowdLeaves = newCrowd(layout.BlockSlots+5, 0), 20
+					r.ledger.crowd, r.ledger.crowdLeaves = newCrowd(dbfile.BlockSlots+5, 0), 20
 				}
 				mustDo(t, c.crashEverywhere(r, 50))
 				points.Add(int64(c.points))

@@ -86,20 +86,22 @@ func trueOrCorrupt(err error) error {
 func (s *specimen) examine(t *testing.T, files map[string][]byte, seq uint64) (noticed bool, err error) {
 	disk := simdisk.Start(t, simdisk.Of(files))
 	defer disk.Stop()
-	disk.Hasty = true
+	disk.IgnoreBolt = true
 	path := disk.Path(trialDB)
 	db, damage := s.ledger.open(path, Options{ReadOnly: true}, 0)
 	if damage == nil {
 		_, read := s.ledger.verify(db, seq, seq)
 		damage = db.Check(context.Background())
-		if err = errors.Join(trueOrCorrupt(read), db.Close()); read != nil && damage == nil {
+		err = errors.Join(trueOrCorrupt(read), db.Close())
+		if read != nil && damage == nil {
 			err = errors.Join(err, fmt.Errorf("the check missed that %w", read))
 		}
 	}
 	if err = errors.Join(err, trueOrCorrupt(damage), s.salvage(disk, seq), unchanged(disk, files)); err != nil {
 		return false, err
 	}
-	if db, err = s.ledger.open(path, Options{}, 0); err == nil {
+	db, err = s.ledger.open(path, Options{}, 0)
+	if err == nil {
 		err = errors.Join(s.ledger.commit(db, seq+1), db.Close())
 	}
 	if err == nil {
@@ -132,7 +134,8 @@ func (s *specimen) salvage(disk *simdisk.Disk, seq uint64) error {
 		err = lasting.verifyPoints(db)
 	}
 	for p, readErr := range db.All(context.Background()) {
-		if err = errors.Join(err, readErr); !s.ledger.everPut(p, report.LostData > 0) {
+		err = errors.Join(err, readErr)
+		if !s.ledger.everPut(p, report.LostData > 0) {
 			err = errors.Join(err, fmt.Errorf("it made up %.40v", p))
 		}
 	}

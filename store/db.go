@@ -10,7 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/metric"
@@ -36,17 +36,17 @@ type DB struct {
 	// commitMu puts commits in order. It is not held while one waits for its sync.
 	commitMu  sync.Mutex
 	lastSeq   uint64 // of the last commit logged
-	timeBytes [layout.TimeBytes]byte
+	timeBytes [dbfile.TimeBytes]byte
 	closing   bool
-	pace      pace
+	pacer     pacer
 
 	// mu guards what readers see. It is never held while a caller's code runs.
-	mu     sync.RWMutex
-	state  state
-	file   *layout.File // nil in memory; changing it needs fileMu too
-	feeds  []*Feed
-	news   signal // of events in the history
-	closed bool
+	mu        sync.RWMutex
+	state     state
+	file      *dbfile.File // nil in memory; changing it needs fileMu too
+	feeds     []*Feed
+	newEvents signal // of events in the history
+	closed    bool
 
 	queue queue // has a lock of its own, the last
 
@@ -61,7 +61,7 @@ type DB struct {
 	expirySooner chan struct{}
 }
 
-func newDB(name string, meta layout.Meta, opts *Options, tune tuning) *DB {
+func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 	db := &DB{
 		name:         name,
 		metric:       meta.Metric,
@@ -72,7 +72,7 @@ func newDB(name string, meta layout.Meta, opts *Options, tune tuning) *DB {
 		stop:         make(chan struct{}),
 		expirySooner: make(chan struct{}, 1),
 	}
-	db.pace.eased.L = &db.commitMu
+	db.pacer.caughtUp.L = &db.commitMu
 	return db
 }
 
@@ -137,7 +137,7 @@ func (db *DB) load() error {
 		}
 		p, err := loadPoints(db.file)
 		if err != nil {
-			return inFile(db.name, withWayOut(err))
+			return inFile(db.name, withAdvice(err))
 		}
 		db.mu.Lock()
 		defer db.mu.Unlock()
@@ -172,7 +172,7 @@ func (db *DB) Close() error {
 	db.commitMu.Lock()
 	again := db.closing
 	db.closing = true
-	db.pace.eased.Broadcast()
+	db.pacer.caughtUp.Broadcast()
 	db.commitMu.Unlock()
 	if again {
 		return ErrClosed
@@ -185,7 +185,7 @@ func (db *DB) Close() error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	db.closed = true
-	db.news.broadcast()
+	db.newEvents.broadcast()
 	for _, f := range db.feeds {
 		f.end(ErrClosed)
 	}
@@ -193,7 +193,7 @@ func (db *DB) Close() error {
 	if db.file != nil {
 		err = errors.Join(err, inFile(db.name, db.file.Close()))
 	}
-	db.feeds, db.state.points, db.state.payloads.unsaved = nil, nil, layout.Packs{}
+	db.feeds, db.state.points, db.state.payloads.unsaved = nil, nil, dbfile.Packs{}
 	return err
 }
 
@@ -210,10 +210,10 @@ func (db *DB) endRun() error {
 	}
 	err := db.saveClosed()
 	if err == nil {
-		err = db.file.Settle()
+		err = db.file.RewriteMeta()
 	}
 	if err == nil {
-		err = layout.RemoveIfPresent(layout.LogPath(db.path))
+		err = dbfile.RemoveIfPresent(dbfile.LogPath(db.path))
 	}
 	if err == nil {
 		err = vfs.For(db.path).SyncDir(filepath.Dir(db.path))

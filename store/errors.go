@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -19,12 +19,12 @@ var (
 	ErrInvalid = space.ErrInvalid
 	// ErrLocked means that the database is open elsewhere, in a way that
 	// excludes this use.
-	ErrLocked = layout.ErrLocked
+	ErrLocked = dbfile.ErrLocked
 	// ErrCorrupt means that the file is damaged or is not a database, or that
 	// its log is damaged, missing or another's.
-	ErrCorrupt = layout.ErrCorrupt
+	ErrCorrupt = dbfile.ErrCorrupt
 	// ErrVersion means that the database is in a newer format.
-	ErrVersion = layout.ErrVersion
+	ErrVersion = dbfile.ErrVersion
 	// ErrReadOnly means a write to a database that was opened read-only.
 	ErrReadOnly = errors.New("database is open read-only")
 	// ErrClosed means that the database, or the Feed, has been closed.
@@ -37,9 +37,9 @@ var (
 
 func notFound(id string) error { return fmt.Errorf("%w: %q", ErrNotFound, id) }
 
-// withWayOut says what can be done about damage that keeps a database from use.
-func withWayOut(err error) error {
-	if !errors.Is(err, ErrCorrupt) || layout.IsForeign(err) {
+// withAdvice says what can be done about damage that keeps a database from use.
+func withAdvice(err error) error {
+	if !errors.Is(err, ErrCorrupt) || dbfile.IsNotDatabase(err) {
 		return err
 	}
 	return fmt.Errorf("%w (restore a backup, or run cpdb salvage to copy what can be read)", err)

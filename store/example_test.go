@@ -69,7 +69,8 @@ func Example_fleetMonitor() {
 			check(err)
 			fmt.Printf("seq %d: %s and %s are %g m apart\n", e.Seq, e.A, e.B, e.Distance)
 			handled = e.Seq
-			if events--; events == 0 {
+			events--
+			if events == 0 {
 				return
 			}
 		}

@@ -66,7 +66,7 @@ func (db *DB) hideExpired() error {
 	defer db.mu.Unlock()
 	s, now := &db.state, db.now()
 	before := s.meta.Closest
-	s.hiding, s.noteTouched = true, len(db.feeds) > 0
+	s.hidesExpired, s.noteTouched = true, len(db.feeds) > 0
 	s.removeExpired(now)
 	s.summarize()
 	db.publish(now, s.meta.Closest != before)
@@ -76,7 +76,7 @@ func (db *DB) hideExpired() error {
 // deadlines is a heap of the points that expire, soonest first.
 type deadlines struct {
 	heap  []deadline
-	place column[int32] // by slot: its index in heap, plus one
+	place perSlot[int32] // by slot: its index in heap, plus one
 }
 
 type deadline struct {
@@ -116,14 +116,15 @@ func (d *deadlines) set(slot int, at int64) {
 	switch {
 	case at != 0 && i < 0:
 		d.heap = append(d.heap, deadline{})
-		d.settle(len(d.heap)-1, deadline{at, slot})
+		d.sift(len(d.heap)-1, deadline{at, slot})
 	case at != 0:
-		d.settle(i, deadline{at, slot})
+		d.sift(i, deadline{at, slot})
 	case i >= 0:
 		d.place.swap(slot, 0)
 		last := d.heap[len(d.heap)-1]
-		if d.heap = d.heap[:len(d.heap)-1]; i < len(d.heap) {
-			d.settle(i, last)
+		d.heap = d.heap[:len(d.heap)-1]
+		if i < len(d.heap) {
+			d.sift(i, last)
 		}
 	}
 }
@@ -135,8 +136,8 @@ func (d *deadlines) move(from, to int) {
 	}
 }
 
-// settle puts e where it belongs, given a hole at index i.
-func (d *deadlines) settle(i int, e deadline) {
+// sift puts e where it belongs, given a hole at index i.
+func (d *deadlines) sift(i int, e deadline) {
 	for parent := (i - 1) / 2; i > 0 && e.at < d.heap[parent].at; i, parent = parent, (parent-1)/2 {
 		d.store(i, d.heap[parent])
 	}

@@ -41,7 +41,8 @@ func failOperation(t *testing.T, seed uint64, n int, fault error) bool {
 	var failed simdisk.Op
 	ops := 0
 	r := newTrial(t, seed, func(op simdisk.Op) error {
-		if ops++; ops != n {
+		ops++
+		if ops != n {
 			return nil
 		}
 		failed = op

@@ -104,7 +104,7 @@ func (f *Feed) start(near *proximity, leave float64) error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.events, f.first = append(enters, f.events...), len(enters); f.first > 0 {
-		nudge(f.ready)
+		wake(f.ready)
 	}
 	return nil
 }
@@ -139,7 +139,7 @@ func (f *Feed) end(err error) {
 	defer f.mu.Unlock()
 	if f.near, f.missed = nil, nil; f.err == nil {
 		f.err = err
-		nudge(f.ready)
+		wake(f.ready)
 	}
 }
 
@@ -194,7 +194,7 @@ func (f *Feed) receive(s *state, at time.Time, closestChanged bool) error {
 		f.events = append(f.events, Event{f.seq, at, EventClosest, Pair(s.meta.Closest)})
 	}
 	if len(f.events) > queued {
-		nudge(f.ready)
+		wake(f.ready)
 	}
 	return nil
 }

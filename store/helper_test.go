@@ -106,7 +106,7 @@ func pt(id string, coords ...float64) Point { return Point{ID: id, Coords: coord
 // tempPath names a database in a new directory, where syncs cost nothing.
 func tempPath(t testing.TB) string {
 	dir := t.TempDir()
-	t.Cleanup(vfs.Mount(dir, hastyDisk{}))
+	t.Cleanup(vfs.Mount(dir, unsyncedDisk{}))
 	return filepath.Join(dir, "test.cpdb")
 }
 
@@ -128,21 +128,21 @@ func mustCopyKilled(t mustT, db *DB, to string) {
 	}))
 }
 
-// hastyDisk is the real file system without its syncs.
-type hastyDisk struct{ vfs.OS }
+// unsyncedDisk is the real file system without its syncs.
+type unsyncedDisk struct{ vfs.OS }
 
-func (hastyDisk) SyncFile(string) error                            { return nil }
-func (hastyDisk) SyncDir(string) error                             { return nil }
-func (hastyDisk) Commit(_ string, transact func(bool) error) error { return transact(true) }
+func (unsyncedDisk) SyncFile(string) error                            { return nil }
+func (unsyncedDisk) SyncDir(string) error                             { return nil }
+func (unsyncedDisk) Commit(_ string, transact func(bool) error) error { return transact(true) }
 
-func (d hastyDisk) Create(path string) (vfs.File, error) {
+func (d unsyncedDisk) Create(path string) (vfs.File, error) {
 	f, err := d.OS.Create(path)
-	return hastyFile{f}, err
+	return unsyncedFile{f}, err
 }
 
-type hastyFile struct{ vfs.File }
+type unsyncedFile struct{ vfs.File }
 
-func (hastyFile) Sync() error { return nil }
+func (unsyncedFile) Sync() error { return nil }
 
 // A stepClock moves only when told to, by a second.
 type stepClock struct{ elapsed atomic.Int64 }

@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -54,7 +54,7 @@ type Event struct {
 // first. If any of them is no longer kept it yields only [ErrHistoryGone].
 func (db *DB) History(ctx context.Context, since uint64) iter.Seq2[Event, error] {
 	return sequence(func(yield func(Event) bool) error {
-		var events []layout.Event
+		var events []dbfile.Event
 		err := db.viewHistory(ctx, func(s *state) (err error) {
 			events, err = s.eventsAfter(since)
 			return err
@@ -83,8 +83,9 @@ func (db *DB) Watch(ctx context.Context, since uint64) iter.Seq2[Event, error] {
 			return nil
 		})
 		for last, more := since, true; err == nil && more; {
-			var events []layout.Event
-			if events, err = db.awaitEvents(ctx, last); err == nil {
+			var events []dbfile.Event
+			events, err = db.awaitEvents(ctx, last)
+			if err == nil {
 				last = events[len(events)-1].Seq
 				more, err = yieldEvents(ctx, events, yield)
 			}
@@ -94,11 +95,11 @@ func (db *DB) Watch(ctx context.Context, since uint64) iter.Seq2[Event, error] {
 }
 
 // awaitEvents returns the events after since, as soon as there are any.
-func (db *DB) awaitEvents(ctx context.Context, since uint64) ([]layout.Event, error) {
+func (db *DB) awaitEvents(ctx context.Context, since uint64) ([]dbfile.Event, error) {
 	for {
 		db.mu.RLock()
 		events, err := db.state.eventsAfter(since)
-		closed, news := db.closed, db.news.next()
+		closed, newEvents := db.closed, db.newEvents.next()
 		db.mu.RUnlock()
 		switch {
 		case len(events) > 0 || err != nil:
@@ -107,14 +108,14 @@ func (db *DB) awaitEvents(ctx context.Context, since uint64) ([]layout.Event, er
 			return nil, ErrClosed
 		}
 		select {
-		case <-news:
+		case <-newEvents:
 		case <-ctx.Done():
 			return nil, ctx.Err()
 		}
 	}
 }
 
-func yieldEvents(ctx context.Context, events []layout.Event, yield func(Event) bool) (more bool, err error) {
+func yieldEvents(ctx context.Context, events []dbfile.Event, yield func(Event) bool) (more bool, err error) {
 	for _, e := range events {
 		if err := ctx.Err(); err != nil || !yield(Event{e.Seq, time.Unix(0, e.Time), EventClosest, Pair(e.Pair)}) {
 			return false, err
@@ -144,7 +145,7 @@ func (db *DB) loadHistory() error {
 		}
 		events, err := db.file.ReadHistory()
 		if err != nil {
-			return inFile(db.name, withWayOut(err))
+			return inFile(db.name, withAdvice(err))
 		}
 		db.mu.Lock()
 		defer db.mu.Unlock()
@@ -157,7 +158,7 @@ func (db *DB) loadHistory() error {
 type history struct {
 	loaded bool
 	// An event never changes in place, so a slice of events needs no lock.
-	events  []layout.Event
+	events  []dbfile.Event
 	unsaved uint64 // the number of the first event that the file lacks
 }
 
@@ -176,7 +177,7 @@ func (s *state) recordClosest(time int64) bool {
 	} else { // The index's own strings would keep their whole arena alive.
 		pair.A, pair.B = strings.Clone(pair.A), strings.Clone(pair.B)
 	}
-	s.history.events = append(s.history.events, layout.Event{Seq: s.meta.Seq, Time: time, Pair: pair})
+	s.history.events = append(s.history.events, dbfile.Event{Seq: s.meta.Seq, Time: time, Pair: pair})
 	s.meta.History.Next++
 	s.trimHistory()
 	return true
@@ -190,7 +191,7 @@ func (s *state) trimHistory() {
 	}
 }
 
-func (s *state) eventsAfter(since uint64) ([]layout.Event, error) {
+func (s *state) eventsAfter(since uint64) ([]dbfile.Event, error) {
 	if w := &s.meta.History; since < w.Since {
 		return nil, fmt.Errorf("%w: the events after seq %d were asked for, but only the last %d are kept, those after seq %d",
 			ErrHistoryGone, since, w.Limit, w.Since)

@@ -135,7 +135,8 @@ func (e entry) then(seq uint64, next entry) entry {
 	maps.DeleteFunc(next.points, func(id string, p Point) bool {
 		return slices.Contains(next.deletes, id) || oracleExpired(p, ledgerTime(seq))
 	})
-	if next.closest = closestByBruteForce(next.points); next.closest != e.closest {
+	next.closest = closestByBruteForce(next.points)
+	if next.closest != e.closest {
 		next.events = append(next.events, Event{seq, ledgerTime(seq), EventClosest, next.closest})
 	}
 	return next

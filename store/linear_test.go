@@ -254,7 +254,8 @@ func (s *sightings) verify(db *DB) error {
 	err := (&entry{events: s.closest}).verifyHistory(db, DefaultHistoryLimit)
 	maps.DeleteFunc(s.near, func(_ [2]string, near bool) bool { return !near })
 	for pair, readErr := range db.PairsWithin(context.Background(), boardEps) {
-		if err = errors.Join(err, readErr); !s.near[[2]string{pair.A, pair.B}] {
+		err = errors.Join(err, readErr)
+		if !s.near[[2]string{pair.A, pair.B}] {
 			err = errors.Join(err, fmt.Errorf("%v never entered", pair))
 		}
 		delete(s.near, [2]string{pair.A, pair.B})

@@ -14,7 +14,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
 func TestBackupWhileWriting(t *testing.T) {
@@ -91,7 +91,7 @@ func mustFlip(t *testing.T, path, mark string) {
 
 // mustCreateBlocks makes a closed database of three blocks, one point with Data.
 func mustCreateBlocks(t *testing.T) (path string, points []Point) {
-	for i := range 3 * layout.BlockSlots {
+	for i := range 3 * dbfile.BlockSlots {
 		points = append(points, pt(fmt.Sprintf("id-%04d", i), float64(i), 0))
 	}
 	points[5].Data = bytes.Repeat([]byte("."), 2000)
@@ -104,11 +104,11 @@ func TestDamagedDataSpoilsOnlyItsPoint(t *testing.T) {
 	mustFlip(t, path, "the payload")
 	db := mustOpen(t, path, nil)
 	_, err := db.Get(points[5].ID)
-	mustFail(t, err, ErrCorrupt, path, "table data")
+	mustFail(t, err, ErrCorrupt, path, "bucket data")
 	_, err = db.Get(points[6].ID)
 	mustDo(t, err)
 	mustDo(t, errors.Join(db.Delete(points[5].ID), db.checkpoint()))
-	mustFail(t, db.Check(t.Context()), ErrCorrupt, "table data")
+	mustFail(t, db.Check(t.Context()), ErrCorrupt, "bucket data")
 	backup := tempPath(t)
 	mustFail(t, db.Backup(t.Context(), backup), ErrCorrupt)
 	mustEqual(t, "files", len(mustReadDir(t, backup)), 0)
@@ -130,19 +130,19 @@ func TestSalvage(t *testing.T) {
 	mustFlip(t, killed, "the payload")
 	mustFlip(t, killed, "id-1500")
 	_, err = Open(killed, nil)
-	mustFail(t, err, ErrCorrupt, "table ids, entry 1", "salvage")
+	mustFail(t, err, ErrCorrupt, "bucket ids, entry 1", "salvage")
 
 	before, to := mustReadDir(t, killed), tempPath(t)
 	report, err = Salvage(t.Context(), killed, to)
 	mustDo(t, err)
 	mustEqual(t, "report", report, SalvageReport{
-		Points: 2 * layout.BlockSlots, LostPoints: layout.BlockSlots, LostData: 1, Commits: 2,
-		Problems: []string{"table ids, entry 1, fails its checksum", "table data, entry 1, fails its checksum"},
+		Points: 2 * dbfile.BlockSlots, LostPoints: dbfile.BlockSlots, LostData: 1, Commits: 2,
+		Problems: []string{"bucket ids, entry 1, fails its checksum", "bucket data, entry 1, fails its checksum"},
 	})
 	mustEqual(t, "the original", mustReadDir(t, killed), before)
 	mustEqual(t, "files", len(mustReadDir(t, to)), 1)
 	points[5].Data = nil
-	mustHold(t, mustOpen(t, to, nil), append(append(points[1:layout.BlockSlots], points[2*layout.BlockSlots:]...), pt("logged", 1, 1)))
+	mustHold(t, mustOpen(t, to, nil), append(append(points[1:dbfile.BlockSlots], points[2*dbfile.BlockSlots:]...), pt("logged", 1, 1)))
 }
 
 func TestSalvageOfAFileCutShort(t *testing.T) {
@@ -152,7 +152,7 @@ func TestSalvageOfAFileCutShort(t *testing.T) {
 	// bbolt writes the tables of ids and of rows in either order. Cutting into
 	// the later one at some block leaves just the blocks before it whole.
 	cutAt := func(block int) int {
-		p := points[block*layout.BlockSlots+1]
+		p := points[block*dbfile.BlockSlots+1]
 		row, err := binary.Append(nil, binary.LittleEndian, p.Coords)
 		mustDo(t, err)
 		return max(bytes.Index(content, []byte(p.ID)), bytes.Index(content, row))
@@ -167,7 +167,7 @@ func TestSalvageOfAFileCutShort(t *testing.T) {
 			break
 		}
 		mustDo(t, err)
-		if report.Points != (2-i)*layout.BlockSlots || len(report.Problems) == 0 {
+		if report.Points != (2-i)*dbfile.BlockSlots || len(report.Problems) == 0 {
 			t.Fatalf("from %d of %d bytes: %+v", length, len(content), report)
 		}
 		mustHold(t, mustOpen(t, to, nil), points[:report.Points])

@@ -155,7 +155,8 @@ func (mc *machine) apply(t *rapid.T, n int) {
 	mustDo(t, err)
 	mc.committed(t, func() {
 		for _, p := range writes {
-			if mc.oracle.points[p.ID] = p; p.Coords == nil {
+			mc.oracle.points[p.ID] = p
+			if p.Coords == nil {
 				delete(mc.oracle.points, p.ID)
 			}
 		}
@@ -315,7 +316,8 @@ func (mc *machine) checkPairs(t *rapid.T) {
 	mustEqual(t, "Groups", groups, o.groups(eps))
 	pair, ok, err := db.CloserThan(eps)
 	mustDo(t, err)
-	if mustEqual(t, "CloserThan", ok, len(o.pairs) > 0 && o.closest().Distance < eps); ok {
+	mustEqual(t, "CloserThan", ok, len(o.pairs) > 0 && o.closest().Distance < eps)
+	if ok {
 		mustEqual(t, "CloserThan's pair", pair, o.closest())
 	}
 }

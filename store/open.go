@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/wal"
@@ -78,15 +78,15 @@ func resolve(name string) (string, error) {
 	return path, inFile(name, err)
 }
 
-func openOrCreate(path string, opts *Options) (*layout.File, error) {
-	file, err := layout.Open(path, opts.ReadOnly)
+func openOrCreate(path string, opts *Options) (*dbfile.File, error) {
+	file, err := dbfile.Open(path, opts.ReadOnly)
 	if !errors.Is(err, fs.ErrNotExist) || opts.ReadOnly || opts.MustExist {
-		return file, withWayOut(err)
+		return file, withAdvice(err)
 	}
 	if err := checkNoOtherLog(path, 0); err != nil {
 		return nil, cmp.Or(lockedByCreator(path), err)
 	}
-	err = writeNew(path, func(d *layout.Draft) error { return d.Write(&layout.Checkpoint{Meta: opts.newMeta()}) })
+	err = writeNew(path, func(d *dbfile.Draft) error { return d.Write(&dbfile.Checkpoint{Meta: opts.newMeta()}) })
 	// Another process that creates it first takes the name, or removes our draft.
 	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) && exists(path) {
 		err = nil
@@ -94,7 +94,7 @@ func openOrCreate(path string, opts *Options) (*layout.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return layout.Open(path, false)
+	return dbfile.Open(path, false)
 }
 
 // lockedByCreator returns ErrLocked if the database has appeared since it was
@@ -112,8 +112,8 @@ func exists(path string) bool {
 }
 
 // writeNew makes a file at path that is whole or absent.
-func writeNew(path string, fill func(*layout.Draft) error) error {
-	draft, err := layout.NewDraft(path)
+func writeNew(path string, fill func(*dbfile.Draft) error) error {
+	draft, err := dbfile.NewDraft(path)
 	if err != nil {
 		return err
 	}
@@ -138,15 +138,15 @@ func (db *DB) recover(opts *Options) error {
 	if err := opts.match(meta); err != nil || db.readOnly {
 		return inFile(db.name, err)
 	}
-	if err := db.adopt(opts); err != nil {
+	if err := db.applyOptions(opts); err != nil {
 		return err
 	}
 	return inFile(db.name, db.beginRun(opts.Sync))
 }
 
-// adopt takes from matching options the history limit and whatever the database
+// applyOptions takes from matching options the history limit and whatever the database
 // has left open.
-func (db *DB) adopt(opts *Options) error {
+func (db *DB) applyOptions(opts *Options) error {
 	meta := &db.state.meta
 	meta.Metric = cmp.Or(meta.Metric, opts.Metric)
 	db.metric = meta.Metric
@@ -160,7 +160,8 @@ func (db *DB) adopt(opts *Options) error {
 		}
 		db.state.fixSpace(sp)
 	}
-	if meta.History.Limit = cmp.Or(opts.HistoryLimit, meta.History.Limit); meta.History.Len() > meta.History.Limit {
+	meta.History.Limit = cmp.Or(opts.HistoryLimit, meta.History.Limit)
+	if meta.History.Len() > meta.History.Limit {
 		if err := db.loadHistory(); err != nil {
 			return err
 		}
@@ -178,8 +179,9 @@ func (db *DB) replay() error {
 	from := s.meta.Seq
 	err := readLog(db.path, &s.meta, func(c *commit) error {
 		var err error
-		if c.space, c.count, err = validate(c.writes, s.fixedSpace(), db.metric); err != nil {
-			return layout.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
+		c.space, c.count, err = validate(c.writes, s.fixedSpace(), db.metric)
+		if err != nil {
+			return dbfile.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
 		}
 		s.apply(c)
 		return nil
@@ -191,11 +193,11 @@ func (db *DB) replay() error {
 }
 
 // readLog visits the commits that follow the checkpoint described by meta.
-func readLog(path string, meta *layout.Meta, visit func(*commit) error) error {
+func readLog(path string, meta *dbfile.Meta, visit func(*commit) error) error {
 	const salvage = "or run cpdb salvage to copy what can be read"
-	name := filepath.Base(layout.LogPath(path))
-	err := wal.Replay(layout.LogPath(path), meta.LogID, meta.Seq, func(seq uint64, record []byte) error {
-		time, writes, err := layout.SplitCommit(record)
+	name := filepath.Base(dbfile.LogPath(path))
+	err := wal.Replay(dbfile.LogPath(path), meta.LogID, meta.Seq, func(seq uint64, record []byte) error {
+		time, writes, err := dbfile.SplitCommit(record)
 		if err != nil {
 			return err
 		}
@@ -203,11 +205,11 @@ func readLog(path string, meta *layout.Meta, visit func(*commit) error) error {
 	})
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return layout.Corruptf("it was not closed, and its log %s is missing (put the log back beside it, %s)", name, salvage)
+		return dbfile.Corruptf("it was not closed, and its log %s is missing (put the log back beside it, %s)", name, salvage)
 	case errors.Is(err, wal.ErrMismatch):
-		return layout.Corruptf("%w (put back the log that this file was written with, %s)", err, salvage)
+		return dbfile.Corruptf("%w (put back the log that this file was written with, %s)", err, salvage)
 	case errors.Is(err, wal.ErrCorrupt):
-		return layout.Corruptf("%w (restore a backup, %s)", err, salvage)
+		return dbfile.Corruptf("%w (restore a backup, %s)", err, salvage)
 	case errors.Is(err, wal.ErrVersion):
 		return fmt.Errorf("%w: %w (upgrade cpdb)", ErrVersion, err)
 	}
@@ -218,12 +220,12 @@ func readLog(path string, meta *layout.Meta, visit func(*commit) error) error {
 // unless it is the one that the file has already taken in.
 func checkNoOtherLog(path string, taken uint64) error {
 	const wayOut = "put back the database that it was written with, or remove the log to give up its commits"
-	id, err := wal.Identify(layout.LogPath(path))
+	id, err := wal.Identify(dbfile.LogPath(path))
 	switch {
 	case errors.Is(err, wal.ErrCorrupt), errors.Is(err, wal.ErrVersion), errors.Is(err, wal.ErrMismatch):
-		return layout.Corruptf("%w (%s)", err, wayOut)
+		return dbfile.Corruptf("%w (%s)", err, wayOut)
 	case err == nil && id != 0 && id != taken:
-		return layout.Corruptf("the log %s is from another run or database (%s)", filepath.Base(layout.LogPath(path)), wayOut)
+		return dbfile.Corruptf("the log %s is from another run or database (%s)", filepath.Base(dbfile.LogPath(path)), wayOut)
 	}
 	return err
 }
@@ -233,22 +235,23 @@ func (db *DB) beginRun(mode SyncMode) error {
 	// If the last run died within a bbolt commit, the cache may be ahead of the
 	// disk, and a new commit would overwrite pages that the disk still needs.
 	err := vfs.For(db.path).SyncFile(db.path)
-	if err == nil && exists(layout.LogPath(db.path)) {
+	if err == nil && exists(dbfile.LogPath(db.path)) {
 		err = db.retireLog()
 	}
 	if err == nil {
-		err = layout.RemoveTemps(db.path)
+		err = dbfile.RemoveTemps(db.path)
 	}
 	if err != nil {
 		return err
 	}
 	meta := &db.state.meta
 	opts := &wal.Options{Sync: wal.SyncMode(mode), OnFailure: func(err error) { _ = db.fail(err) }}
-	if db.log, err = wal.Create(layout.LogPath(db.path), meta.Seq, opts); err != nil {
+	db.log, err = wal.Create(dbfile.LogPath(db.path), meta.Seq, opts)
+	if err != nil {
 		return err
 	}
 	meta.Open, meta.LogID = true, db.log.ID()
-	return db.saveAlone()
+	return db.saveUnshared()
 }
 
 // retireLog cleans up after a run that did not finish closing. That run may have
@@ -261,7 +264,7 @@ func (db *DB) retireLog() error {
 	if err := vfs.For(db.path).SyncDir(filepath.Dir(db.path)); err != nil {
 		return err
 	}
-	return layout.RemoveIfPresent(layout.LogPath(db.path))
+	return dbfile.RemoveIfPresent(dbfile.LogPath(db.path))
 }
 
 // start readies the database for its callers.
@@ -274,7 +277,7 @@ func (db *DB) start() (*DB, error) {
 		sp, err = space.New(meta.Dim, db.metric)
 		db.space.Store(sp)
 	}
-	db.pace.setThreshold(db.tuning, meta)
+	db.pacer.setThreshold(db.tuning, meta)
 	if err == nil {
 		err = db.expire()
 	}

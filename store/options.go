@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/cpdb/cpdb/index"
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/metric"
@@ -82,13 +82,13 @@ func (o *Options) validate() error {
 }
 
 // newMeta describes a new, empty database.
-func (o *Options) newMeta() layout.Meta {
-	meta := layout.Meta{
+func (o *Options) newMeta() dbfile.Meta {
+	meta := dbfile.Meta{
 		ID:      rand.Uint64(),
 		Dim:     o.Dim,
 		Metric:  o.Metric,
 		Grid:    live.Kind(o.Grid),
-		History: layout.Window{Limit: cmp.Or(o.HistoryLimit, DefaultHistoryLimit)},
+		History: dbfile.HistoryWindow{Limit: cmp.Or(o.HistoryLimit, DefaultHistoryLimit)},
 	}
 	if o.Dim != 0 {
 		meta.Metric = cmp.Or(o.Metric, metric.Euclidean)
@@ -97,7 +97,7 @@ func (o *Options) newMeta() layout.Meta {
 }
 
 // match returns an error if o asks for another space than the stored one.
-func (o *Options) match(meta *layout.Meta) error {
+func (o *Options) match(meta *dbfile.Meta) error {
 	m := cmp.Or(meta.Metric, o.Metric)
 	if o.Metric != (metric.Metric{}) && o.Metric != m {
 		return space.Invalidf("the database measures by %s, not %s (leave the metric out, or use a new database)", meta.Metric, o.Metric)

@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -12,7 +12,7 @@ import (
 type points struct {
 	space     *space.Space
 	set       *live.Set
-	refs      column[layout.Ref]
+	refs      perSlot[dbfile.Ref]
 	deadlines deadlines
 	dirty     []parts // by block: what has changed since the last checkpoint
 }
@@ -31,16 +31,16 @@ func newPoints(sp *space.Space, kind live.Kind) *points {
 }
 
 // loadPoints reads the points of a file.
-func loadPoints(file *layout.File) (*points, error) {
+func loadPoints(file *dbfile.File) (*points, error) {
 	meta := file.Meta()
 	sp, err := spaceOf(meta.Dim, meta.Metric)
 	if err != nil {
-		return nil, layout.Corruptf("the metadata is illegal: %v", err)
+		return nil, dbfile.Corruptf("the metadata is illegal: %v", err)
 	}
 	p, loader, first := &points{space: sp}, live.NewLoader(sp, meta.Grid, meta.Points), 0
-	err = file.ReadBlocks(func(b *layout.Block) error {
+	err = file.ReadBlocks(func(b *dbfile.Block) error {
 		if i := sp.FirstIllegal(b.Coords); i >= 0 {
-			return layout.Corruptf("point %.80q is illegal: %v", b.IDs[i], sp.Check(b.At(i)))
+			return dbfile.Corruptf("point %.80q is illegal: %v", b.IDs[i], sp.Check(b.At(i)))
 		}
 		for i, id := range b.IDs {
 			loader.Add(id, b.At(i))
@@ -57,8 +57,9 @@ func loadPoints(file *layout.File) (*points, error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.set, err = loader.Finish(); err != nil {
-		return nil, layout.Corruptf("%v", err)
+	p.set, err = loader.Finish()
+	if err != nil {
+		return nil, dbfile.Corruptf("%v", err)
 	}
 	return p, nil
 }
@@ -81,9 +82,10 @@ func (p *points) shrink(kind live.Kind) error {
 }
 
 // put inserts or replaces a point, and returns the ref that it had.
-func (p *points) put(id string, coords []float64, expires int64, ref layout.Ref) (slot int, replaced layout.Ref) {
+func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) (slot int, replaced dbfile.Ref) {
 	end := p.set.Len()
-	if slot = p.set.Put(id, coords); slot == end {
+	slot = p.set.Put(id, coords)
+	if slot == end {
 		p.markDirty(slot, bothParts)
 	} else {
 		p.markDirty(slot, rowsPart)
@@ -93,7 +95,7 @@ func (p *points) put(id string, coords []float64, expires int64, ref layout.Ref)
 }
 
 // remove removes a point, if there is one, and returns the ref that it had.
-func (p *points) remove(id string) layout.Ref {
+func (p *points) remove(id string) dbfile.Ref {
 	slot, ok := p.set.Delete(id)
 	if !ok {
 		return 0
@@ -111,7 +113,7 @@ func (p *points) remove(id string) layout.Ref {
 }
 
 func (p *points) markDirty(slot int, changed parts) {
-	block := slot / layout.BlockSlots
+	block := slot / dbfile.BlockSlots
 	for block >= len(p.dirty) {
 		p.dirty = append(p.dirty, 0)
 	}
@@ -119,33 +121,33 @@ func (p *points) markDirty(slot int, changed parts) {
 }
 
 // encodeDirty adds to c the parts of blocks that have changed.
-func (p *points) encodeDirty(c *layout.Checkpoint) {
+func (p *points) encodeDirty(c *dbfile.Checkpoint) {
 	var ids []string
-	rows := layout.Rows{Dim: p.space.Dim}
-	for block, changed := range p.dirty[:min(len(p.dirty), layout.Blocks(p.set.Len()))] {
-		first := block * layout.BlockSlots
-		end := min(first+layout.BlockSlots, p.set.Len())
+	rows := dbfile.Rows{Dim: p.space.Dim}
+	for block, changed := range p.dirty[:min(len(p.dirty), dbfile.Blocks(p.set.Len()))] {
+		first := block * dbfile.BlockSlots
+		end := min(first+dbfile.BlockSlots, p.set.Len())
 		if changed&idsPart != 0 {
 			ids = ids[:0]
 			for slot := first; slot < end; slot++ {
 				ids = append(ids, p.set.ID(slot))
 			}
-			c.IDs = append(c.IDs, layout.Value{Key: uint64(block), Body: layout.EncodeIDs(ids)})
+			c.IDs = append(c.IDs, dbfile.Value{Key: uint64(block), Body: dbfile.EncodeIDs(ids)})
 		}
 		if changed&rowsPart != 0 {
 			p.fillRows(&rows, first, end)
-			c.Rows = append(c.Rows, layout.Value{Key: uint64(block), Body: rows.Encode()})
+			c.Rows = append(c.Rows, dbfile.Value{Key: uint64(block), Body: rows.Encode()})
 		}
 	}
 }
 
 // fillRows sets rows to the slots of one block.
-func (p *points) fillRows(rows *layout.Rows, first, end int) {
+func (p *points) fillRows(rows *dbfile.Rows, first, end int) {
 	rows.Coords, rows.Expires, rows.Refs = rows.Coords[:0], rows.Expires[:0], nil
 	for slot := first; slot < end; slot++ {
 		rows.Coords = append(rows.Coords, p.set.Coords(slot)...)
 	}
-	block := first / layout.BlockSlots
+	block := first / dbfile.BlockSlots
 	if p.deadlines.place.used(block) {
 		for slot := first; slot < end; slot++ {
 			rows.Expires = append(rows.Expires, p.deadlines.get(slot))
@@ -173,41 +175,41 @@ func closestOf(set *live.Set) live.Pair {
 	return live.Pair{}
 }
 
-// A column holds a value for each slot. A block that was always zero takes no
+// A perSlot holds a value for each slot. A block that was always zero takes no
 // memory, so points pay only for what they, or their neighbors in it, use.
-type column[T int32 | layout.Ref] []*[layout.BlockSlots]T
+type perSlot[T int32 | dbfile.Ref] []*[dbfile.BlockSlots]T
 
-func (c column[T]) get(slot int) T {
-	if block := slot / layout.BlockSlots; block < len(c) && c[block] != nil {
-		return c[block][slot%layout.BlockSlots]
+func (c perSlot[T]) get(slot int) T {
+	if block := slot / dbfile.BlockSlots; block < len(c) && c[block] != nil {
+		return c[block][slot%dbfile.BlockSlots]
 	}
 	return 0
 }
 
 // swap sets the value of a slot and returns the one before.
-func (c *column[T]) swap(slot int, value T) T {
+func (c *perSlot[T]) swap(slot int, value T) T {
 	old := c.get(slot)
 	if old == value {
 		return old
 	}
-	block := slot / layout.BlockSlots
+	block := slot / dbfile.BlockSlots
 	for block >= len(*c) {
 		*c = append(*c, nil)
 	}
 	if (*c)[block] == nil {
-		(*c)[block] = new([layout.BlockSlots]T)
+		(*c)[block] = new([dbfile.BlockSlots]T)
 	}
-	(*c)[block][slot%layout.BlockSlots] = value
+	(*c)[block][slot%dbfile.BlockSlots] = value
 	return old
 }
 
 // used reports whether any value in a block is not zero.
-func (c column[T]) used(block int) bool {
-	return block < len(c) && c[block] != nil && *c[block] != [layout.BlockSlots]T{}
+func (c perSlot[T]) used(block int) bool {
+	return block < len(c) && c[block] != nil && *c[block] != [dbfile.BlockSlots]T{}
 }
 
-func (c column[T]) clone() column[T] {
-	clone := make(column[T], len(c))
+func (c perSlot[T]) clone() perSlot[T] {
+	clone := make(perSlot[T], len(c))
 	for block := range c {
 		if c.used(block) {
 			clone[block] = new(*c[block])

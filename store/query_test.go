@@ -93,7 +93,8 @@ func TestIteratorsSeeOneCommit(t *testing.T) {
 		var seen []Point
 		for p, err := range db.All(t.Context()) {
 			mustDo(t, err)
-			if seen = append(seen, p); len(seen)%100 == 1 {
+			seen = append(seen, p)
+			if len(seen)%100 == 1 {
 				mustDo(t, errors.Join(db.Put(generation(2)...), db.Compact(t.Context()), db.Check(t.Context())))
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 )
 
@@ -28,7 +28,7 @@ func (db *DB) Get(id string) (p Point, err error) {
 			return notFound(id)
 		}
 		var data [1][]byte
-		if err := db.readData([]layout.Ref{s.points.refs.get(slot)}, data[:]); err != nil {
+		if err := db.readData([]dbfile.Ref{s.points.refs.get(slot)}, data[:]); err != nil {
 			return err
 		}
 		p = Point{id, slices.Clone(s.points.set.Coords(slot)), data[0], timeOf(s.points.deadlines.get(slot))}
@@ -38,7 +38,7 @@ func (db *DB) Get(id string) (p Point, err error) {
 }
 
 // readData sets data[i] to a copy of payload refs[i]. The caller holds mu.
-func (db *DB) readData(refs []layout.Ref, data [][]byte) error {
+func (db *DB) readData(refs []dbfile.Ref, data [][]byte) error {
 	return inFile(db.name, db.state.payloads.unsaved.Read(db.file, refs, data))
 }
 
@@ -71,7 +71,7 @@ func (db *DB) All(ctx context.Context) iter.Seq2[Point, error] {
 // contents is a copy of the points, with refs in place of their Data.
 type contents struct {
 	*live.Snapshot
-	refs      column[layout.Ref]
+	refs      perSlot[dbfile.Ref]
 	deadlines deadlines
 }
 
@@ -82,7 +82,7 @@ func (p *points) contents() contents {
 func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point) bool) error {
 	const run = 64 // points whose Data is read, and held, at once
 	for first := 0; first < all.Len(); first += run {
-		var refs [run]layout.Ref
+		var refs [run]dbfile.Ref
 		var data [run][]byte
 		n := min(run, all.Len()-first)
 		for i := range n {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/index"
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
 // A SalvageReport says what [Salvage] copied and what it could not.
@@ -32,33 +32,33 @@ func Salvage(ctx context.Context, from, to string) (SalvageReport, error) {
 	if err != nil {
 		return SalvageReport{}, err
 	}
-	wreck, err := layout.OpenWreck(source)
+	damaged, err := dbfile.OpenDamaged(source)
 	if err != nil {
 		return SalvageReport{}, inFile(from, err)
 	}
-	s, temp := salvager{ctx: ctx, wreck: wreck, path: source}, layout.TempName(target)
-	if err = errors.Join(s.copyTo(temp), wreck.Close()); err == nil {
-		err = layout.Publish(temp, target)
+	s, temp := salvager{ctx: ctx, damaged: damaged, path: source}, dbfile.TempName(target)
+	if err = errors.Join(s.copyTo(temp), damaged.Close()); err == nil {
+		err = dbfile.Publish(temp, target)
 	}
 	if err != nil {
-		err = errors.Join(err, layout.RemoveIfPresent(temp), layout.RemoveIfPresent(layout.LogPath(temp)))
+		err = errors.Join(err, dbfile.RemoveIfPresent(temp), dbfile.RemoveIfPresent(dbfile.LogPath(temp)))
 		return SalvageReport{}, fmt.Errorf("%s: salvaging to %s: %w", from, to, err)
 	}
 	return s.report, nil
 }
 
 type salvager struct {
-	ctx    context.Context
-	wreck  *layout.Wreck
-	path   string
-	db     *DB
-	batch  Batch
-	err    error // the first from the new database, or the context
-	report SalvageReport
+	ctx     context.Context
+	damaged *dbfile.DamagedFile
+	path    string
+	db      *DB
+	batch   Batch
+	err     error // the first from the new database, or the context
+	report  SalvageReport
 }
 
 func (s *salvager) copyTo(path string) (err error) {
-	meta := &s.wreck.Meta
+	meta := &s.damaged.Meta
 	s.db, err = Open(path, &Options{
 		Dim: meta.Dim, Metric: meta.Metric, Grid: index.Kind(meta.Grid), HistoryLimit: meta.History.Limit, Sync: SyncManual,
 	})
@@ -66,7 +66,7 @@ func (s *salvager) copyTo(path string) (err error) {
 		return err
 	}
 	s.copyPoints()
-	damage := errors.Join(errors.Join(s.wreck.Damage...), s.copyLog())
+	damage := errors.Join(errors.Join(s.damaged.Damage...), s.copyLog())
 	if damage != nil {
 		for line := range strings.SplitSeq(damage.Error(), "\n") {
 			s.report.Problems = append(s.report.Problems, strings.TrimPrefix(line, ErrCorrupt.Error()+": "))
@@ -79,9 +79,9 @@ func (s *salvager) copyTo(path string) (err error) {
 // copyPoints puts the points that have no Data, then the others as their
 // payloads turn up, and last those whose payloads did not.
 func (s *salvager) copyPoints() {
-	owners := make(map[layout.Ref]Point)
+	owners := make(map[dbfile.Ref]Point)
 	copied := make(map[string]bool) // Blocks of different ages can share an id.
-	for _, b := range s.wreck.Blocks() {
+	for _, b := range s.damaged.Blocks() {
 		for i, id := range b.IDs {
 			p := Point{ID: string(id), Coords: b.At(i)}
 			if copied[p.ID] {
@@ -98,8 +98,8 @@ func (s *salvager) copyPoints() {
 			}
 		}
 	}
-	s.report.LostPoints = max(s.wreck.Meta.Points-len(copied), 0)
-	s.wreck.Payloads(func(ref layout.Ref, data []byte) {
+	s.report.LostPoints = max(s.damaged.Meta.Points-len(copied), 0)
+	s.damaged.Payloads(func(ref dbfile.Ref, data []byte) {
 		if p, ok := owners[ref]; ok {
 			p.Data = data
 			s.put(p)
@@ -115,7 +115,8 @@ func (s *salvager) copyPoints() {
 
 func (s *salvager) put(p Point) {
 	const batchBytes = 16 << 20
-	if s.batch.Put(p); len(s.batch.writes) >= batchBytes {
+	s.batch.Put(p)
+	if len(s.batch.writes) >= batchBytes {
 		s.flush()
 	}
 }
@@ -132,7 +133,7 @@ func (s *salvager) flush() {
 
 // copyLog replays the log, if the file needs one, and returns the damage in it.
 func (s *salvager) copyLog() error {
-	meta := &s.wreck.Meta
+	meta := &s.damaged.Meta
 	if !meta.Open {
 		return checkNoOtherLog(s.path, meta.LogID)
 	}

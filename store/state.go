@@ -1,25 +1,25 @@
 package store
 
 import (
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
 // state is the database as of one commit. It does no locking and no writing.
 type state struct {
 	// meta is current, but for the fields that only capture fills in.
-	meta     layout.Meta
-	points   *points // nil until loaded
-	payloads payloads
-	history  history
-	hiding   bool // whether a reader has removed expired points, in no commit
+	meta         dbfile.Meta
+	points       *points // nil until loaded
+	payloads     payloads
+	history      history
+	hidesExpired bool // whether a reader has removed expired points, in no commit
 
 	// While noteTouched is set, touched gathers the ids that commits put or remove.
 	noteTouched bool
 	touched     []string
 }
 
-func newState(meta layout.Meta) state {
+func newState(meta dbfile.Meta) state {
 	garbage := make([]deadPayload, len(meta.Garbage))
 	for i, ref := range meta.Garbage {
 		garbage[i].ref = ref
@@ -52,7 +52,7 @@ func (s *state) apply(c *commit) bool {
 	if c.count > 1 {
 		s.points.set.Begin(c.count)
 	}
-	_ = eachWrite(c.writes, func(w *layout.Write) error { // They have been decoded before.
+	_ = eachWrite(c.writes, func(w *dbfile.Write) error { // They have been decoded before.
 		s.write(w, c.inTheWay)
 		return nil
 	})
@@ -64,7 +64,7 @@ func (s *state) apply(c *commit) bool {
 	return s.recordClosest(c.time)
 }
 
-func (s *state) write(w *layout.Write, inTheWay *Neighbor) {
+func (s *state) write(w *dbfile.Write, inTheWay *Neighbor) {
 	if w.Delete {
 		s.remove(w.ID)
 		return
@@ -77,7 +77,7 @@ func (s *state) write(w *layout.Write, inTheWay *Neighbor) {
 			return
 		}
 	}
-	var ref layout.Ref
+	var ref dbfile.Ref
 	if len(w.Data) > 0 {
 		s.meta.LastRef++
 		ref = s.meta.LastRef

@@ -108,7 +108,8 @@ func (r *trial) play(commits int) error {
 }
 
 func (r *trial) open() (err error) {
-	if r.db, err = r.ledger.open(r.disk.Path(trialDB), Options{Sync: r.mode}, 0); err == nil {
+	r.db, err = r.ledger.open(r.disk.Path(trialDB), Options{Sync: r.mode}, 0)
+	if err == nil {
 		r.now.created = true
 	}
 	return err

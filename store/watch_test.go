@@ -24,7 +24,8 @@ func mustListen(events iter.Seq2[Event, error]) *mustListener {
 	go func() {
 		for e, err := range events {
 			l.mu.Lock()
-			if l.err = err; err == nil {
+			l.err = err
+			if err == nil {
 				l.seen = append(l.seen, fmt.Sprint(e.Seq, " ", e.Kind, " ", e.Pair))
 			}
 			l.mu.Unlock()

@@ -1,7 +1,7 @@
 package store
 
 import (
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -59,7 +59,7 @@ func (db *DB) Apply(b *Batch) (seq uint64, err error) {
 func (db *DB) PutIfClear(p Point, eps float64) (inTheWay Neighbor, ok bool, err error) {
 	b := borrowBatch()
 	defer b.giveBack()
-	b.put(&p, layout.Write{Guarded: true, Gap: eps})
+	b.put(&p, dbfile.Write{Guarded: true, Gap: eps})
 	c, err := db.prepare(b)
 	if err != nil {
 		return Neighbor{}, false, err

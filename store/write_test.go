@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -128,7 +128,7 @@ func TestManyBlocks(t *testing.T) {
 		var b Batch
 		deletes := []float64{0.1, 0.1, 0.5, 0.95}[round/5%4]
 		for range []int{3, 4000, 40}[round%3] {
-			p := pt(fmt.Sprint(rng.IntN(4*layout.BlockSlots)), rng.Float64(), rng.Float64())
+			p := pt(fmt.Sprint(rng.IntN(4*dbfile.BlockSlots)), rng.Float64(), rng.Float64())
 			if rng.Float64() < deletes {
 				b.Delete(p.ID)
 				delete(want, p.ID)
@@ -147,7 +147,8 @@ func TestManyBlocks(t *testing.T) {
 		_, err := db.Apply(&b)
 		mustDo(t, err)
 		maps.DeleteFunc(want, func(_ string, p Point) bool { return oracleExpired(p, clock.now()) })
-		if mustDo(t, db.checkpoint()); round%2 == 0 {
+		mustDo(t, db.checkpoint())
+		if round%2 == 0 {
 			mustDo(t, db.Close())
 			db = mustOpenTuned(t, path, nil, tuning{now: clock.now})
 		}
@@ -193,7 +194,7 @@ func TestConcurrentWritersShareOneOrder(t *testing.T) {
 
 // gatedDisk holds up the syncs of a log while its gate is locked.
 type gatedDisk struct {
-	hastyDisk
+	unsyncedDisk
 	gate *sync.RWMutex
 }
 
@@ -265,7 +266,8 @@ func TestPutIfClearRace(t *testing.T) {
 	for i := range callers {
 		wg.Go(func() {
 			inTheWay, ok, err := db.PutIfClear(pt(fmt.Sprint(i), float64(i)/callers), 1)
-			if blamed[i] = inTheWay.ID; ok {
+			blamed[i] = inTheWay.ID
+			if ok {
 				blamed[i] = fmt.Sprint(i)
 			}
 			if err != nil {

@@ -25,7 +25,8 @@ type promise struct {
 
 // play appends, syncs and releases at random until the first error.
 func (r *run) play(disk *simdisk.Disk, rng *rand.Rand) (err error) {
-	if r.log, err = Create(disk.Path(name), 0, &Options{Sync: SyncManual}); err != nil {
+	r.log, err = Create(disk.Path(name), 0, &Options{Sync: SyncManual})
+	if err != nil {
 		return err
 	}
 	var p promise
@@ -144,7 +145,8 @@ func failOnce(t *testing.T, n int, fault error) bool {
 	defer disk.Stop()
 	ops := 0
 	disk.Intercept(func(simdisk.Op) error {
-		if ops++; ops == n {
+		ops++
+		if ops == n {
 			return fault
 		}
 		return nil

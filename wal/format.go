@@ -93,10 +93,10 @@ func frameChecksum(b []byte, at int64) uint32 {
 	return crc32.Update(uint32(at), castagnoli, b[:frameSize-4])
 }
 
-// appendUnsealed appends a frame that holds only a length. The rest depends on
+// appendBlankFrame appends a frame that holds only a length. The rest depends on
 // where and when the frame is written.
-func appendUnsealed(b []byte, length int64) []byte {
-	var unsealed [frameSize]byte
-	le.PutUint32(unsealed[24:], uint32(length))
-	return append(b, unsealed[:]...)
+func appendBlankFrame(b []byte, length int64) []byte {
+	var blank [frameSize]byte
+	le.PutUint32(blank[24:], uint32(length))
+	return append(b, blank[:]...)
 }

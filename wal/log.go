@@ -47,7 +47,7 @@ type Log struct {
 
 	// mu is never held across a system call.
 	mu        sync.Mutex
-	buffer    []byte // unsealed frames and their records
+	buffer    []byte // blank frames and their records
 	stats     Stats  // but for Size
 	syncing   bool
 	syncEnded sync.Cond
@@ -109,7 +109,8 @@ func (l *Log) Append(parts ...[]byte) (seq uint64, err error) {
 		return l.appendAndWrite(parts)
 	}
 	defer l.mu.Unlock()
-	if seq, err = l.appendFrame(length); err != nil {
+	seq, err = l.appendFrame(length)
+	if err != nil {
 		return 0, err
 	}
 	for _, part := range parts {
@@ -121,7 +122,8 @@ func (l *Log) Append(parts ...[]byte) (seq uint64, err error) {
 // appendAndWrite writes the buffer and then the parts, without copying them.
 func (l *Log) appendAndWrite(parts [][]byte) (seq uint64, err error) {
 	err = l.withWriter(func() error {
-		if seq, err = l.appendFrame(lengthOf(parts)); err != nil {
+		seq, err = l.appendFrame(lengthOf(parts))
+		if err != nil {
 			return err
 		}
 		return l.writeBuffer(parts)
@@ -144,7 +146,7 @@ func (l *Log) appendFrame(length int64) (seq uint64, err error) {
 	if err := l.refusal(); err != nil {
 		return 0, err
 	}
-	l.buffer = appendUnsealed(l.buffer, length)
+	l.buffer = appendBlankFrame(l.buffer, length)
 	l.stats.Last++
 	l.stats.Bytes += frameSize + length
 	return l.stats.Last, nil
@@ -177,11 +179,11 @@ func (l *Log) writeBuffer(tail [][]byte) error {
 	}
 	batch, stats := l.buffer, l.stats
 	l.buffer, l.spare = l.spare[:0], batch
-	return l.io(func() error { return l.writer.write(batch, tail, stats.Last, stats.Synced) })
+	return l.doIO(func() error { return l.writer.write(batch, tail, stats.Last, stats.Synced) })
 }
 
-// io lets go of mu while do uses the file, and makes its failure the log's.
-func (l *Log) io(do func() error) error {
+// doIO lets go of mu while do uses the file, and makes its failure the log's.
+func (l *Log) doIO(do func() error) error {
 	l.mu.Unlock()
 	err := do()
 	l.mu.Lock()
@@ -197,16 +199,16 @@ func (l *Log) Release(seq uint64) error {
 		return err
 	}
 	err := l.withWriter(func() error {
-		return l.io(func() error { return l.writer.anchor(seq) })
+		return l.doIO(func() error { return l.writer.anchor(seq) })
 	})
 	if err == nil {
-		err = l.syncAnew()
+		err = l.syncAgain()
 	}
 	if err != nil {
 		return err
 	}
 	return l.withWriter(func() error {
-		return l.io(func() error { return l.writer.release(seq) })
+		return l.doIO(func() error { return l.writer.release(seq) })
 	})
 }
 

@@ -86,22 +86,22 @@ func (r *reader) id() (uint64, error) {
 	return decodeHeader(header)
 }
 
-// A survey is what the frames of a log say.
-type survey struct {
-	records []located // those after the checkpoint, by seq
-	last    uint64    // the greatest seq that was written
-	synced  uint64    // the greatest seq known to have been durable
+// An inventory is what the frames of a log say.
+type inventory struct {
+	records []foundFrame // those after the checkpoint, by seq
+	last    uint64       // the greatest seq that was written
+	synced  uint64       // the greatest seq known to have been durable
 }
 
-type located struct {
+type foundFrame struct {
 	frame
 	at int64 // of the record
 }
 
-// survey finds every whole frame. It trusts no length to skip by, since a
+// findFrames finds every whole frame. It trusts no length to skip by, since a
 // released record may have newer ones written over its middle.
-func (r *reader) survey(id, after uint64) (survey, error) {
-	var s survey
+func (r *reader) findFrames(id, after uint64) (inventory, error) {
+	var s inventory
 	mark := le.AppendUint64(nil, id)
 	// Windows overlap, so that each frame lies wholly in exactly one.
 	for base := int64(anchorAt); base+frameSize <= r.size; base += readSize - frameSize + 1 {
@@ -111,19 +111,20 @@ func (r *reader) survey(id, after uint64) (survey, error) {
 		}
 		for i := 0; ; i++ {
 			skip := bytes.Index(window[i:], mark)
-			if i += skip; skip < 0 || i+frameSize > len(window) {
+			i += skip
+			if skip < 0 || i+frameSize > len(window) {
 				break
 			}
 			at := base + int64(i)
 			if f, ok := decodeFrame(window[i:], at); ok {
 				s.last, s.synced = max(s.last, f.seq, f.synced), max(s.synced, f.synced)
 				if f.seq > after {
-					s.records = append(s.records, located{f, at + frameSize})
+					s.records = append(s.records, foundFrame{f, at + frameSize})
 				}
 			}
 		}
 	}
-	slices.SortFunc(s.records, func(a, b located) int { return cmp.Compare(a.seq, b.seq) })
+	slices.SortFunc(s.records, func(a, b foundFrame) int { return cmp.Compare(a.seq, b.seq) })
 	return s, nil
 }
 
@@ -133,7 +134,7 @@ func (r *reader) replay(id, after uint64, apply func(uint64, []byte) error) erro
 	} else if got != id {
 		return fmt.Errorf("%w: its id is %016x, not %016x", ErrMismatch, got, id)
 	}
-	s, err := r.survey(id, after)
+	s, err := r.findFrames(id, after)
 	if err != nil {
 		return err
 	}

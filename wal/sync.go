@@ -57,8 +57,8 @@ func (l *Log) syncTo(seq uint64) error {
 	return l.syncUntil(func() bool { return l.stats.Synced >= seq })
 }
 
-// syncAnew waits for a sync that starts after the call.
-func (l *Log) syncAnew() error {
+// syncAgain waits for a sync that starts after the call.
+func (l *Log) syncAgain() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	want := l.stats.Syncs + 1
@@ -88,8 +88,9 @@ func (l *Log) syncUntil(done func() bool) error {
 func (l *Log) syncOnce() {
 	l.syncing = true
 	var written uint64
-	err := l.io(func() (err error) {
-		if written, err = l.flush(everything); err != nil {
+	err := l.doIO(func() (err error) {
+		written, err = l.flush(everything)
+		if err != nil {
 			return err
 		}
 		return l.writer.file.Sync()

@@ -28,25 +28,25 @@ type writer struct {
 	id       uint64
 	written  uint64 // the seq of the newest record in the file
 	anchored uint64 // the synced mark of the anchor
-	space    space
+	room     allocator
 	size     atomic.Int64
 }
 
 // start writes the header and the anchor. It must not grow the file further:
 // Identify tells by the size that a log was never used.
 func (w *writer) start() error {
-	b := appendUnsealed(appendHeader(nil, w.id), 0)
+	b := appendBlankFrame(appendHeader(nil, w.id), 0)
 	frame{synced: w.anchored}.encode(b[anchorAt:], w.id, anchorAt)
 	return w.writeAt(b, 0)
 }
 
-// write writes a batch of unsealed frames and their records, of which the
+// write writes a batch of blank frames and their records, of which the
 // newest is last. That record may come apart, as tail, to save copying it.
 func (w *writer) write(batch []byte, tail [][]byte, last, synced uint64) error {
 	size := int64(len(batch)) + lengthOf(tail)
-	at := w.space.take(size, last)
+	at := w.room.take(size, last)
 	grows := at+size > w.size.Load()
-	w.seal(batch, tail, at, synced)
+	w.completeFrames(batch, tail, at, synced)
 	if err := w.writeAt(batch, at); err != nil {
 		return err
 	}
@@ -64,8 +64,8 @@ func (w *writer) write(batch []byte, tail [][]byte, last, synced uint64) error {
 	return nil
 }
 
-// seal completes the frames of a batch that is bound for offset at.
-func (w *writer) seal(batch []byte, tail [][]byte, at int64, synced uint64) {
+// completeFrames completes the frames of a batch that is bound for offset at.
+func (w *writer) completeFrames(batch []byte, tail [][]byte, at int64, synced uint64) {
 	for seq := w.written + 1; len(batch) > 0; seq++ {
 		f := frame{seq: seq, synced: synced, length: frameLength(batch)}
 		end := frameSize
@@ -106,7 +106,7 @@ func (w *writer) anchor(seq uint64) error {
 // release lets the records up to seq be overwritten, and gives back the room
 // that a burst took.
 func (w *writer) release(seq uint64) error {
-	size := max(w.space.release(seq), keptSize)
+	size := max(w.room.release(seq), keptSize)
 	if size >= w.size.Load() {
 		return nil
 	}

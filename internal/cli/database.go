@@ -10,7 +10,7 @@ import (
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/cli/wholefile"
-	"github.com/cpdb/cpdb/internal/layout"
+	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
@@ -125,9 +125,9 @@ func (d *database) create(ctx context.Context, opts *store.Options, fill func(*s
 	if err != nil {
 		return fmt.Errorf("%s: %w", d.name, err)
 	}
-	if _, err := os.Lstat(layout.LogPath(path)); err == nil {
+	if _, err := os.Lstat(dbfile.LogPath(path)); err == nil {
 		return fmt.Errorf("%s: is missing, but its log %s is not; put the database back, or remove the log to start afresh",
-			d.name, layout.LogPath(path))
+			d.name, dbfile.LogPath(path))
 	}
 	err = wholefile.Create(d.name, func(temporary string) error {
 		db, err := store.Open(temporary, opts)
@@ -194,7 +194,7 @@ func (d *database) isAt(path string) bool {
 func holdsDatabase(f *os.File) bool {
 	head := make([]byte, 8<<10)
 	n, _ := f.ReadAt(head, 0) // Whoever reads the file next reports its errors.
-	return layout.Sniff(head[:n])
+	return dbfile.Sniff(head[:n])
 }
 
 // checkMetric refuses a --metric that is not the stored one.

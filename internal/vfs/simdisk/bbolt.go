@@ -18,7 +18,7 @@ const metaPages = 2
 // write the data pages, sync, write a meta page, sync. If one of the first three
 // is to fail, the transaction is not run, since it would leave no trace.
 func (d *Disk) Commit(path string, transact func(noSync bool) error) error {
-	if d.Hasty {
+	if d.IgnoreBolt {
 		return transact(true)
 	}
 	file, err := d.catchUp(path)
@@ -28,7 +28,8 @@ func (d *Disk) Commit(path string, transact func(noSync bool) error) error {
 	write, sync := Op{Write, filepath.Base(path)}, Op{Sync, filepath.Base(path)}
 	var answers [3]error
 	for i, op := range []Op{write, sync, write} {
-		if answers[i] = d.ask(op); answers[i] != nil && !errors.Is(answers[i], ErrSkip) {
+		answers[i] = d.ask(op)
+		if answers[i] != nil && !errors.Is(answers[i], ErrSkip) {
 			return answers[i]
 		}
 	}

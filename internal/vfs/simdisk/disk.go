@@ -57,9 +57,9 @@ type Disk struct {
 	steps     []Step
 	intercept func(Op) error
 
-	// Hasty saves the time of following bbolt's commits, and so makes the
+	// IgnoreBolt saves the time of following bbolt's commits, and so makes the
 	// states of its files meaningless. Set it before using the disk.
-	Hasty bool
+	IgnoreBolt bool
 }
 
 // Start mounts a disk in the given state. What is unsynced stays so, as after

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"encoding/binary"
@@ -24,7 +24,7 @@ type Meta struct {
 	Points     int
 	Closest    live.Pair // zero with fewer than two points
 	NextExpiry int64     // 0 if no point expires
-	History    Window
+	History    HistoryWindow
 
 	LastRef Ref   // the last ref given out
 	Garbage []Ref // payloads that no point owns but that are still stored
@@ -33,7 +33,7 @@ type Meta struct {
 	Rebuilds int64
 	Written  int64
 
-	digests [tableCount]uint64
+	digests [bucketCount]uint64
 }
 
 func (m *Meta) encode() []byte {
@@ -79,7 +79,7 @@ func decodeMeta(body []byte) (Meta, error) {
 	m.Points = d.upTo(space.MaxPoints)
 	m.Closest = d.pair()
 	m.NextExpiry = int64(d.fixed())
-	m.History = Window{Limit: d.upTo(math.MaxInt), First: d.uvarint(), Next: d.uvarint(), Since: d.uvarint()}
+	m.History = HistoryWindow{Limit: d.upTo(math.MaxInt), First: d.uvarint(), Next: d.uvarint(), Since: d.uvarint()}
 	m.LastRef = Ref(d.uvarint())
 	m.Garbage = d.refs(nil, d.upTo(len(d.rest)))
 	m.Side, m.Rebuilds, m.Written = d.float(), int64(d.uvarint()), int64(d.fixed())

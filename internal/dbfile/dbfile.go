@@ -1,10 +1,10 @@
-// Package layout defines the bytes that a database stores: its bbolt file, and
+// Package dbfile defines the bytes that a database stores: its bbolt file, and
 // the commits in its log. docs/file-format.md describes both.
 //
 // bbolt checksums only its two meta pages and trusts everything else, so this
 // package trusts nothing it returns. Every value carries a checksum, every
-// table a digest, and the page tree is walked before bbolt descends it.
-package layout
+// bucket a digest, and the page tree is walked before bbolt descends it.
+package dbfile
 
 import (
 	"errors"
@@ -26,16 +26,16 @@ func Corruptf(format string, args ...any) error {
 	return fmt.Errorf("%w: %w", ErrCorrupt, fmt.Errorf(format, args...))
 }
 
-// foreignError is an ErrCorrupt for a file that may never have been a database.
-type foreignError string
+// notDatabaseError is an ErrCorrupt for a file that may never have been a database.
+type notDatabaseError string
 
-func (e foreignError) Error() string { return "not a cpdb database: " + string(e) }
-func (foreignError) Unwrap() error   { return ErrCorrupt }
+func (e notDatabaseError) Error() string { return "not a cpdb database: " + string(e) }
+func (notDatabaseError) Unwrap() error   { return ErrCorrupt }
 
-// IsForeign reports whether err says that a file is not a database at all.
-func IsForeign(err error) bool { return errors.As(err, new(foreignError)) }
+// IsNotDatabase reports whether err says that a file is not a database at all.
+func IsNotDatabase(err error) bool { return errors.As(err, new(notDatabaseError)) }
 
-// A Value is one entry of a table, without its checksum.
+// A Value is one entry of a bucket, without its checksum.
 type Value struct {
 	Key  uint64
 	Body []byte

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"encoding/binary"
@@ -71,17 +71,18 @@ func (w *Write) Decode(b []byte) (rest []byte, err error) {
 		return w.decodeAny(b)
 	}
 	end := idEnd + 1 + 8*int(b[idEnd])
-	w.ID, w.Coords = view(b[2:idEnd]), decodeFloats(w.Coords[:0], b[idEnd+1:end])
+	w.ID, w.Coords = asString(b[2:idEnd]), decodeFloats(w.Coords[:0], b[idEnd+1:end])
 	w.Delete, w.Data, w.Expires, w.Guarded, w.Gap = false, nil, 0, false, 0
 	return b[end:], nil
 }
 
-func view(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+// asString returns a string that shares memory with b.
+func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 	d := decoder{rest: b}
 	flags := d.upTo(writeFlagsEnd - 1)
-	*w = Write{ID: view(d.sized()), Delete: flags == writeDelete, Coords: w.Coords[:0]}
+	*w = Write{ID: asString(d.sized()), Delete: flags == writeDelete, Coords: w.Coords[:0]}
 	if !w.Delete {
 		w.Coords = d.floats(w.Coords, d.upTo(len(d.rest)))
 	}

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"errors"
@@ -122,7 +122,7 @@ func openFile(path string, mode access) (*os.File, error) {
 		flag = os.O_RDONLY
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, foreignError("it is not a regular file")
+		return nil, notDatabaseError("it is not a regular file")
 	}
 	file, err := os.OpenFile(path, flag, 0)
 	if err != nil || mode == drafting {
@@ -161,7 +161,7 @@ func (f *File) Stat() (fs.FileInfo, error) { return f.os.Stat() }
 func (f *File) Close() error { return f.bolt.Close() }
 
 // Check verifies the structure of the file as it is on disk now. The Read
-// methods verify the tables.
+// methods verify the buckets.
 func (f *File) Check() error {
 	meta, err := readMeta(f.os)
 	if meta != nil && meta.Seq != f.Meta().Seq {

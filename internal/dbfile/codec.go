@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"encoding/binary"

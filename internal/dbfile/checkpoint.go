@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 // A Checkpoint is what changed between the file's commit and a later one.
 // Values are in key order.
@@ -7,7 +7,7 @@ type Checkpoint struct {
 	IDs     []Value // by block
 	Rows    []Value // by block, for at least every block in IDs
 	History []Value // from EncodeHistory
-	Packs   []Value // from Packs.Seal
+	Packs   []Value // from Packs.Freeze
 	Dead    []Ref   // payloads to remove, in order
 }
 
@@ -28,47 +28,47 @@ func (f *File) Write(c *Checkpoint) error {
 		if err := t.putBlocks(c.IDs, c.Rows); err != nil {
 			return err
 		}
-		if err := t.put(dataTable, purged(c.Packs, unsaved)...); err != nil {
+		if err := t.put(dataBucket, packsWithout(c.Packs, unsaved)...); err != nil {
 			return err
 		}
-		return t.put(historyTable, c.History...)
+		return t.put(historyBucket, c.History...)
 	})
 }
 
 func (t *txn) putBlocks(ids, rows []Value) error {
-	if err := t.put(idsTable, ids...); err != nil {
+	if err := t.put(idsBucket, ids...); err != nil {
 		return err
 	}
 	for _, v := range rows {
-		s := stamp{uint32(storedChecksum(t.bucket(idsTable).Get(encodeKey(v.Key)))), t.meta.Seq}
-		if err := t.put(rowsTable, Value{v.Key, s.append(v.Body)}); err != nil {
+		s := stamp{uint32(storedChecksum(t.bolt(idsBucket).Get(encodeKey(v.Key)))), t.meta.Seq}
+		if err := t.put(rowsBucket, Value{v.Key, s.append(v.Body)}); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// Settle writes the metadata again, so that both of bbolt's meta pages lead to
+// RewriteMeta writes the metadata again, so that both of bbolt's meta pages lead to
 // the same contents. If the newer is damaged, bbolt silently takes the older.
-func (f *File) Settle() error { return f.update(func(*txn) error { return nil }) }
+func (f *File) RewriteMeta() error { return f.update(func(*txn) error { return nil }) }
 
 // removeOutdated removes the blocks and history chunks that only old needs.
 func (t *txn) removeOutdated(old *Meta) error {
-	for _, tb := range []table{idsTable, rowsTable} {
-		if err := t.removeRange(tb, uint64(Blocks(t.meta.Points)), uint64(Blocks(old.Points))); err != nil {
+	for _, bk := range []bucket{idsBucket, rowsBucket} {
+		if err := t.removeRange(bk, uint64(Blocks(t.meta.Points)), uint64(Blocks(old.Points))); err != nil {
 			return err
 		}
 	}
 	oldLo, oldHi := old.History.chunks()
 	lo, _ := t.meta.History.chunks()
-	return t.removeRange(historyTable, oldLo, min(lo, oldHi))
+	return t.removeRange(historyBucket, oldLo, min(lo, oldHi))
 }
 
 // purge rewrites the stored packs that hold dead payloads.
 func (t *txn) purge(dead []Ref) error {
 	for len(dead) > 0 {
-		key, sealed := t.bucket(dataTable).Cursor().Seek(encodeKey(uint64(dead[0])))
-		pack, damage := dataTable.unseal(key, sealed)
+		key, raw := t.bolt(dataBucket).Cursor().Seek(encodeKey(uint64(dead[0])))
+		pack, damage := dataBucket.verify(key, raw)
 		if damage != nil || pack.Key < uint64(dead[0]) {
 			// Failing here would make one bad payload block every checkpoint.
 			// The pack stays as it is, for reads and Check to report.
@@ -78,10 +78,11 @@ func (t *txn) purge(dead []Ref) error {
 		var inPack []Ref
 		var err error
 		inPack, dead = splitRefs(dead, pack.Key)
-		if pack.Body = without(pack.Body, inPack); len(pack.Body) == 0 {
-			err = t.remove(dataTable, pack.Key)
+		pack.Body = packWithout(pack.Body, inPack)
+		if len(pack.Body) == 0 {
+			err = t.remove(dataBucket, pack.Key)
 		} else {
-			err = t.put(dataTable, pack)
+			err = t.put(dataBucket, pack)
 		}
 		if err != nil {
 			return err

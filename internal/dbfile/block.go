@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"github.com/cpdb/cpdb/internal/space"
@@ -106,7 +106,8 @@ func (b *Block) decode(ids, rows []byte) bool {
 	if flags&rowsRefs != 0 {
 		b.Refs = d.refs(b.Refs, n)
 	}
-	if b.stamp = readStamp(d.take(stampBytes)); !d.done() || b.Dim == 0 {
+	b.stamp = readStamp(d.take(stampBytes))
+	if !d.done() || b.Dim == 0 {
 		return false
 	}
 	d, b.IDs = decoder{rest: ids}, b.IDs[:0]
@@ -124,7 +125,7 @@ func (b *Block) decode(ids, rows []byte) bool {
 // What visit saw can be trusted only once ReadBlocks has returned nil.
 func (f *File) ReadBlocks(visit func(*Block) error) error {
 	return f.viewChecked(func(t *txn) error {
-		ids, rows := t.scan(idsTable), t.scan(rowsTable)
+		ids, rows := t.scan(idsBucket), t.scan(rowsBucket)
 		var b Block
 		for i := range Blocks(t.meta.Points) {
 			idsBody, err := ids.expect(uint64(i))

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"bytes"
@@ -83,8 +83,8 @@ func payloads(pack []byte) iter.Seq2[Ref, []byte] {
 	}
 }
 
-// without returns a copy of pack that lacks the dead payloads, given in order.
-func without(pack []byte, dead []Ref) []byte {
+// packWithout returns a copy of pack that lacks the dead payloads, given in order.
+func packWithout(pack []byte, dead []Ref) []byte {
 	var kept []byte
 	var previous Ref
 	for ref, data := range payloads(pack) {
@@ -101,13 +101,14 @@ func splitRefs(refs []Ref, key uint64) (upTo, rest []Ref) {
 	return refs[:n], refs[n:]
 }
 
-// purged returns packs without the dead payloads, leaving its input unchanged.
-func purged(packs []Value, dead []Ref) []Value {
+// packsWithout returns packs without the dead payloads, leaving its input unchanged.
+func packsWithout(packs []Value, dead []Ref) []Value {
 	kept := make([]Value, 0, len(packs))
 	for _, pack := range packs {
 		var inPack []Ref
-		if inPack, dead = splitRefs(dead, pack.Key); len(inPack) > 0 {
-			pack.Body = without(pack.Body, inPack)
+		inPack, dead = splitRefs(dead, pack.Key)
+		if len(inPack) > 0 {
+			pack.Body = packWithout(pack.Body, inPack)
 		}
 		if len(pack.Body) > 0 {
 			kept = append(kept, pack)
@@ -133,20 +134,20 @@ func (p *Packs) Add(ref Ref, data []byte) {
 	pack.Key, pack.Body = uint64(ref), appendPayload(pack.Body, Ref(pack.Key), ref, data)
 }
 
-// Seal returns the packs so far. Later calls on p leave them unchanged.
-func (p *Packs) Seal() []Value {
+// Freeze returns the packs so far. Later calls on p leave them unchanged.
+func (p *Packs) Freeze() []Value {
 	p.open = false
 	return slices.Clone(p.list)
 }
 
-// Forget drops the sealed packs whose refs are at most last.
+// Forget drops the frozen packs whose refs are at most last.
 func (p *Packs) Forget(last Ref) {
 	p.list = slices.Clone(p.list[p.search(last+1):])
 }
 
 // Purge drops the dead payloads, given in order.
 func (p *Packs) Purge(dead []Ref) {
-	p.list, p.open = purged(p.list, dead), false
+	p.list, p.open = packsWithout(p.list, dead), false
 }
 
 // search returns the index of the only pack that can hold ref.
@@ -189,7 +190,8 @@ func fill(refs []Ref, data [][]byte, packOf func(Ref) ([]byte, error)) (missing 
 			if err != nil {
 				return 0, err
 			}
-			if r = readPack(pack); !r.seek(ref) {
+			r = readPack(pack)
+			if !r.seek(ref) {
 				missing = ref
 				continue
 			}
@@ -201,18 +203,18 @@ func fill(refs []Ref, data [][]byte, packOf func(Ref) ([]byte, error)) (missing 
 
 // packOf returns the only stored pack that can hold ref, if there is one.
 func (t *txn) packOf(ref Ref) ([]byte, error) {
-	key, sealed := t.bucket(dataTable).Cursor().Seek(encodeKey(uint64(ref)))
+	key, raw := t.bolt(dataBucket).Cursor().Seek(encodeKey(uint64(ref)))
 	if key == nil {
 		return nil, nil
 	}
-	v, err := dataTable.unseal(key, sealed)
+	v, err := dataBucket.verify(key, raw)
 	return v.Body, err
 }
 
 // ReadRefs calls visit with the ref of every stored payload, in order.
 func (f *File) ReadRefs(visit func(Ref)) error {
 	return f.viewChecked(func(t *txn) error {
-		return t.scan(dataTable).each(func(pack Value) error {
+		return t.scan(dataBucket).each(func(pack Value) error {
 			for ref := range payloads(pack.Body) {
 				visit(ref)
 			}

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"bytes"
@@ -24,7 +24,8 @@ func TestWritesRoundTrip(t *testing.T) {
 	var b []byte
 	for _, w := range sampleWrites {
 		start := len(b)
-		if b = w.Append(b); len(b)-start > w.MaxSize() {
+		b = w.Append(b)
+		if len(b)-start > w.MaxSize() {
 			t.Errorf("%v takes %d bytes, over its MaxSize of %d", w, len(b)-start, w.MaxSize())
 		}
 	}
@@ -32,7 +33,8 @@ func TestWritesRoundTrip(t *testing.T) {
 	var got Write
 	for _, want := range append(sampleWrites, sampleWrites[0]) {
 		var err error
-		if b, err = got.Decode(b); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
+		b, err = got.Decode(b)
+		if err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 			t.Fatalf("got %v, %v; want %v", got, err, want)
 		}
 	}
@@ -86,8 +88,8 @@ func FuzzBlock(f *testing.F) {
 
 var sampleMeta = Meta{
 	ID: 1, Seq: 2, LogID: 3, Open: true, Dim: 2, Metric: metric.Geo, Grid: live.BTree, Points: 4,
-	Closest: live.Pair{A: "a", B: "b", Distance: 5}, NextExpiry: 6, History: Window{Limit: 7, First: 8, Next: 9, Since: 10},
-	LastRef: 300, Garbage: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [tableCount]uint64{15, 16, 17, 18},
+	Closest: live.Pair{A: "a", B: "b", Distance: 5}, NextExpiry: 6, History: HistoryWindow{Limit: 7, First: 8, Next: 9, Since: 10},
+	LastRef: 300, Garbage: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [bucketCount]uint64{15, 16, 17, 18},
 }
 
 func TestMetaRoundTrip(t *testing.T) {
@@ -125,7 +127,7 @@ func FuzzPack(f *testing.F) {
 				want = append(want, fmt.Sprintf("%d %x", ref, data))
 			}
 		}
-		for ref, data := range payloads(without(pack, []Ref{Ref(dead)})) {
+		for ref, data := range payloads(packWithout(pack, []Ref{Ref(dead)})) {
 			got = append(got, fmt.Sprintf("%d %x", ref, data))
 		}
 		if !slices.Equal(got, want) {
@@ -136,14 +138,14 @@ func FuzzPack(f *testing.F) {
 
 func FuzzHistory(f *testing.F) {
 	events := []Event{{1, 2, live.Pair{A: "a", B: "b", Distance: 3}}, {Seq: 4, Time: 5}}
-	f.Add(EncodeHistory(Window{Next: 2}, events, 0)[0].Body)
+	f.Add(EncodeHistory(HistoryWindow{Next: 2}, events, 0)[0].Body)
 	f.Fuzz(func(t *testing.T, chunk []byte) {
 		events, ok := decodeChunk(nil, 0, chunk)
 		if !ok {
 			return
 		}
 		var again []Event
-		for _, v := range EncodeHistory(Window{Next: uint64(len(events))}, events, 0) {
+		for _, v := range EncodeHistory(HistoryWindow{Next: uint64(len(events))}, events, 0) {
 			again, ok = decodeChunk(again, 0, v.Body)
 		}
 		if !ok || fmt.Sprint(again) != fmt.Sprint(events) {

@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"bytes"
@@ -61,9 +61,9 @@ func newWalker(file *os.File) (*walker, error) {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
 	case n == 0:
-		return nil, foreignError("the file is empty (remove it to create a database there)")
+		return nil, notDatabaseError("the file is empty (remove it to create a database there)")
 	case !Sniff(head):
-		return nil, foreignError("the file is of another kind")
+		return nil, notDatabaseError("the file is of another kind")
 	}
 	var w *walker
 	var newest uint64
@@ -73,7 +73,7 @@ func newWalker(file *os.File) (*walker, error) {
 		case m == nil:
 			badMeta = Corruptf("meta page %d fails its checksum", page)
 		case native.Uint32(m[8:]) != pageBytes:
-			return nil, foreignError("it is another program's bbolt file")
+			return nil, notDatabaseError("it is another program's bbolt file")
 		case w == nil || native.Uint64(m[48:]) > newest:
 			newest = native.Uint64(m[48:])
 			w = &walker{file: file, root: native.Uint64(m[16:]), freelist: native.Uint64(m[32:]), pages: native.Uint64(m[40:])}
@@ -227,15 +227,15 @@ func (w *walker) buckets() (map[string][]byte, error) {
 	return roots, err
 }
 
-// bucket walks a bucket, whose root is a page number or else an inline leaf.
-func (w *walker) bucket(tb table, roots map[string][]byte, visit entryFunc) error {
-	root := roots[tb.String()]
+// walkBucket walks a bucket, whose root is a page number or else an inline leaf.
+func (w *walker) walkBucket(bk bucket, roots map[string][]byte, visit entryFunc) error {
+	root := roots[bk.String()]
 	if len(root) >= rootBytes && native.Uint64(root) != 0 {
 		return w.tree(native.Uint64(root), 0, nil, visit)
 	}
 	leaf := inlineLeaf(root)
 	if leaf == nil {
-		return Corruptf("table %s is missing", tb)
+		return Corruptf("bucket %s is missing", bk)
 	}
 	if visit == nil {
 		visit = func(_, _ []byte) {}
@@ -283,8 +283,8 @@ func checkPages(file *os.File) error {
 	}
 	roots, err := w.buckets()
 	errs := []error{w.checkLength(), err}
-	for tb := range metaTable + 1 {
-		errs = append(errs, w.bucket(tb, roots, nil))
+	for bk := range metaBucket + 1 {
+		errs = append(errs, w.walkBucket(bk, roots, nil))
 	}
 	if err := errors.Join(append(errs, w.free())...); err != nil {
 		return err
@@ -301,15 +301,16 @@ func checkPages(file *os.File) error {
 // an error, for damage met on the way.
 func (w *walker) findMeta() (meta *Meta, roots map[string][]byte, err error) {
 	roots, rootErr := w.buckets()
-	if _, ok := roots[metaTable.String()]; !ok && rootErr == nil {
-		return nil, nil, foreignError("it is a bbolt file without cpdb's metadata")
+	if _, ok := roots[metaBucket.String()]; !ok && rootErr == nil {
+		return nil, nil, notDatabaseError("it is a bbolt file without cpdb's metadata")
 	}
 	var copies []error
-	treeErr := w.bucket(metaTable, roots, func(key, sealed []byte) {
-		v, err := metaTable.unseal(key, sealed)
+	treeErr := w.walkBucket(metaBucket, roots, func(key, raw []byte) {
+		v, err := metaBucket.verify(key, raw)
 		if err == nil {
 			var m Meta
-			if m, err = decodeMeta(v.Body); err == nil && meta == nil {
+			m, err = decodeMeta(v.Body)
+			if err == nil && meta == nil {
 				meta = &m
 			}
 		}

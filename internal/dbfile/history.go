@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"encoding/binary"
@@ -13,21 +13,21 @@ type Event struct {
 	Pair live.Pair // zero if no pair is left
 }
 
-// A Window says which events are kept. Events are numbered from 0 in order.
-type Window struct {
+// A HistoryWindow says which events are kept. Events are numbered from 0 in order.
+type HistoryWindow struct {
 	Limit       int    // how many to keep
 	First, Next uint64 // those numbered First to Next-1 are kept
 	Since       uint64 // the seq of the last event dropped, or 0
 }
 
 // Len returns how many events are kept.
-func (w Window) Len() int { return int(w.Next - w.First) }
+func (w HistoryWindow) Len() int { return int(w.Next - w.First) }
 
 // Event number i is stored in chunk i/chunkEvents.
 const chunkEvents = 256
 
 // chunks returns the keys of the chunks that w needs: lo to hi-1.
-func (w Window) chunks() (lo, hi uint64) {
+func (w HistoryWindow) chunks() (lo, hi uint64) {
 	if w.Len() == 0 {
 		return 0, 0
 	}
@@ -36,7 +36,7 @@ func (w Window) chunks() (lo, hi uint64) {
 
 // EncodeHistory returns the chunks that hold the events numbered from unsaved
 // on. events are all that w keeps.
-func EncodeHistory(w Window, events []Event, unsaved uint64) []Value {
+func EncodeHistory(w HistoryWindow, events []Event, unsaved uint64) []Value {
 	if unsaved == w.Next {
 		return nil
 	}
@@ -70,9 +70,10 @@ func decodeChunk(events []Event, first uint64, body []byte) ([]Event, bool) {
 func (f *File) ReadHistory() (events []Event, err error) {
 	err = f.viewChecked(func(t *txn) error {
 		w := t.meta.History
-		err := t.scan(historyTable).each(func(chunk Value) error {
+		err := t.scan(historyBucket).each(func(chunk Value) error {
 			var ok bool
-			if events, ok = decodeChunk(events, w.First, chunk.Body); !ok {
+			events, ok = decodeChunk(events, w.First, chunk.Body)
+			if !ok {
 				return Corruptf("history chunk %d is malformed", chunk.Key)
 			}
 			return nil

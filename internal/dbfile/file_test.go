@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"bytes"
@@ -52,15 +52,15 @@ func sampleFile(t *testing.T) string {
 }
 
 // tamper stores a value with a sound checksum, or removes one, behind Meta's back.
-func tamper(t *testing.T, path string, tb table, key uint64, body []byte) {
+func tamper(t *testing.T, path string, bk bucket, key uint64, body []byte) {
 	db, err := bbolt.Open(path, 0, nil)
 	must(t, err)
 	must(t, db.Update(func(tx *bbolt.Tx) error {
-		bucket, k := tx.Bucket([]byte(tb.String())), encodeKey(key)
+		values, k := tx.Bucket([]byte(bk.String())), encodeKey(key)
 		if body == nil {
-			return bucket.Delete(k)
+			return values.Delete(k)
 		}
-		return bucket.Put(k, tb.seal(k, body))
+		return values.Put(k, bk.withChecksum(k, body))
 	}))
 	must(t, db.Close())
 }
@@ -86,7 +86,7 @@ func readAll(path string) error {
 func TestNewerFormat(t *testing.T) {
 	path := sampleFile(t)
 	for key := range uint64(2) {
-		tamper(t, path, metaTable, key, []byte{Version + 1, 0xff})
+		tamper(t, path, metaBucket, key, []byte{Version + 1, 0xff})
 	}
 	wantError(t, readAll(path), ErrVersion, "format 2")
 }
@@ -100,7 +100,7 @@ func TestSoundValuesInTheWrongState(t *testing.T) {
 	}{{3, stale, "digest"}, {sampleBlocks, stale, "digest"}, {3, nil, "lacks entry 3"}, {3, []byte{0}, "block 3"}} {
 		path := sampleFile(t)
 		must(t, readAll(path))
-		tamper(t, path, rowsTable, c.key, c.body)
+		tamper(t, path, rowsBucket, c.key, c.body)
 		wantError(t, readAll(path), ErrCorrupt, c.words)
 	}
 }
@@ -137,7 +137,7 @@ func TestBrokenPages(t *testing.T) {
 }
 
 // The second half of the blocks has been rewritten, so old copies lie about.
-func TestWreckFindsWhatNoPageLeadsTo(t *testing.T) {
+func TestDamagedFileFindsWhatNoPageLeadsTo(t *testing.T) {
 	path := sampleFile(t)
 	f, err := Open(path, false)
 	must(t, err)
@@ -149,7 +149,7 @@ func TestWreckFindsWhatNoPageLeadsTo(t *testing.T) {
 	must(t, f.Write(c))
 	// A later transaction may, at bbolt's whim, reuse the pages of an old copy.
 	withOldCopies, err := os.ReadFile(path)
-	must(t, errors.Join(err, f.Settle(), f.Close()))
+	must(t, errors.Join(err, f.RewriteMeta(), f.Close()))
 	sound, err := os.ReadFile(path)
 	must(t, err)
 	w, roots := mustWalk(t, path)
@@ -171,18 +171,18 @@ func TestWreckFindsWhatNoPageLeadsTo(t *testing.T) {
 		"cut short":     {withOldCopies[:lastRows], 3, 1, true},
 	} {
 		must(t, os.WriteFile(path, c.content, 0o600))
-		wreck, err := OpenWreck(path)
+		damaged, err := OpenDamaged(path)
 		must(t, err)
 		count := map[float64]int{}
-		for _, b := range wreck.Blocks() {
+		for _, b := range damaged.Blocks() {
 			count[b.Coords[0]]++
 		}
-		damage := fmt.Sprint(wreck.Damage)
-		if count[2] != c.current || count[0] != sampleBlocks/2+c.stale || len(wreck.Damage) == 0 ||
+		damage := fmt.Sprint(damaged.Damage)
+		if count[2] != c.current || count[0] != sampleBlocks/2+c.stale || len(damaged.Damage) == 0 ||
 			strings.Contains(damage, "out of date") != c.doubtful {
 			t.Errorf("%s: blocks by coordinate %v, and damage %s", name, count, damage)
 		}
-		must(t, wreck.Close())
+		must(t, damaged.Close())
 	}
 }
 
@@ -243,7 +243,8 @@ func TestSniff(t *testing.T) {
 	if !Sniff(content[:8192]) || !Sniff(content[:64]) || Sniff(nil) || Sniff([]byte(strings.Repeat("id,x,y\n", 999))) {
 		t.Error("a database is not told from text")
 	}
-	if clear(content[:pageBytes]); !Sniff(content[:8192]) {
+	clear(content[:pageBytes])
+	if !Sniff(content[:8192]) {
 		t.Error("a database that lost its first page is not recognized")
 	}
 }
@@ -257,7 +258,8 @@ func TestRemoveTempsSparesOtherFiles(t *testing.T) {
 	must(t, RemoveTemps(path))
 	left, err := filepath.Glob(path + "*")
 	must(t, err)
-	if slices.Sort(kept); !slices.Equal(left, kept) {
+	slices.Sort(kept)
+	if !slices.Equal(left, kept) {
 		t.Errorf("left %v, want %v", left, kept)
 	}
 }
@@ -275,7 +277,7 @@ func TestReplaceClosed(t *testing.T) {
 	must(t, errors.Join(d.CopyFrom(t.Context(), old), d.Prepare(old)))
 	f, err := d.replaceClosed(old)
 	must(t, err)
-	must(t, errors.Join(f.Settle(), f.Check(), f.Close(), readAll(path)))
+	must(t, errors.Join(f.RewriteMeta(), f.Check(), f.Close(), readAll(path)))
 	if _, err := os.Stat(d.path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("the draft is still there: %v", err)
 	}

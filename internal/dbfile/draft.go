@@ -1,4 +1,4 @@
-package layout
+package dbfile
 
 import (
 	"context"
@@ -72,7 +72,7 @@ func Publish(temp, path string) error {
 	return RemoveTemps(path)
 }
 
-// NewDraft starts a file for the given path, with empty tables.
+// NewDraft starts a file for the given path, with empty buckets.
 func NewDraft(path string) (*Draft, error) {
 	temp := TempName(path)
 	empty, err := vfs.For(temp).Create(temp)
@@ -87,14 +87,14 @@ func NewDraft(path string) (*Draft, error) {
 		return nil, errors.Join(err, RemoveIfPresent(temp))
 	}
 	d.meta.Store(new(Meta))
-	if err := d.commit(createTables); err != nil {
+	if err := d.commit(createBuckets); err != nil {
 		return nil, errors.Join(err, d.Discard())
 	}
 	return d, nil
 }
 
-func createTables(tx *bbolt.Tx) error {
-	for _, name := range tableNames {
+func createBuckets(tx *bbolt.Tx) error {
+	for _, name := range bucketNames {
 		if _, err := tx.CreateBucket([]byte(name)); err != nil {
 			return err
 		}
@@ -107,7 +107,7 @@ func (d *Draft) Discard() error { return errors.Join(d.Close(), RemoveIfPresent(
 
 // Publish closes the draft and gives it its name, which must be free.
 func (d *Draft) Publish() error {
-	if err := errors.Join(d.Settle(), d.Close()); err != nil {
+	if err := errors.Join(d.RewriteMeta(), d.Close()); err != nil {
 		return errors.Join(err, d.Discard())
 	}
 	return Publish(d.path, d.target)
@@ -119,7 +119,7 @@ func (d *Draft) Prepare(old *File) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(d.Settle(), d.os.Chmod(info.Mode().Perm())); err != nil {
+	if err := errors.Join(d.RewriteMeta(), d.os.Chmod(info.Mode().Perm())); err != nil {
 		return err
 	}
 	return vfs.For(d.path).SyncFile(d.path)
@@ -163,8 +163,8 @@ const copyBytes = 16 << 20
 // CopyFrom fills an empty draft with the verified, tightly packed contents of src.
 func (d *Draft) CopyFrom(ctx context.Context, src *File) error {
 	return src.viewChecked(func(from *txn) error {
-		for tb := range tableCount {
-			if err := d.copyTable(ctx, from.scan(tb)); err != nil {
+		for bk := range bucketCount {
+			if err := d.copyBucket(ctx, from.scan(bk)); err != nil {
 				return err
 			}
 		}
@@ -175,11 +175,11 @@ func (d *Draft) CopyFrom(ctx context.Context, src *File) error {
 	})
 }
 
-func (d *Draft) copyTable(ctx context.Context, from *scanner) error {
+func (d *Draft) copyBucket(ctx context.Context, from *scanner) error {
 	var values []Value
 	size := 0
 	flush := func() error {
-		err := d.update(func(t *txn) error { return t.put(from.table, values...) })
+		err := d.update(func(t *txn) error { return t.put(from.bucket, values...) })
 		values, size = values[:0], 0
 		return err
 	}
