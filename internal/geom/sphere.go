@@ -22,7 +22,7 @@ func Longitude(lon, lat float64) float64 {
 }
 
 // UnitVector returns the direction of a place from the centre of the sphere.
-// Each component is within 1e-15 of the true one.
+// It is within UnitVectorError of the true one.
 func UnitVector(lon, lat float64) (x, y, z float64) {
 	sinLon, cosLon := sinCosDegrees(Longitude(lon, lat))
 	sinLat, cosLat := sinCosDegrees(lat)

@@ -3,7 +3,6 @@ package space
 import (
 	"context"
 	"math"
-	"sort"
 )
 
 // Best keeps the k best-ranked pairs of those offered. It does not notice a
@@ -45,8 +44,11 @@ func (b *Best) Offer(i, j int, distance float64) bool {
 	pair := b.pts.Pair(i, j, distance)
 	if b.Full() {
 		b.pairs[0] = pair
-		b.sink(0)
-	} else if b.pairs = append(b.pairs, pair); b.Full() {
+		b.siftDown(0)
+		return true
+	}
+	b.pairs = append(b.pairs, pair)
+	if b.Full() {
 		b.heapify()
 	}
 	return true
@@ -67,36 +69,13 @@ func (b *Best) Sorted(ctx context.Context) ([]Pair, error) {
 	return b.pairs[:min(b.k, len(b.pairs))], nil
 }
 
-// shortSort is how many elements take less time to insert than a general sort takes to start.
-const shortSort = 24
-
-// Sort sorts s unless ctx ends first, in which case it soon returns ctx's error.
-func Sort[T any](ctx context.Context, s []T, less func(a, b T) bool) error {
-	if len(s) <= shortSort {
-		for i := 1; i < len(s); i++ {
-			for j := i; j > 0 && less(s[j], s[j-1]); j-- {
-				s[j], s[j-1] = s[j-1], s[j]
-			}
-		}
-		return ctx.Err()
-	}
-	comparisons, ended := 0, false
-	sort.Slice(s, func(i, j int) bool {
-		if comparisons++; comparisons%(1<<14) == 0 {
-			ended = ctx.Err() != nil
-		}
-		return !ended && less(s[i], s[j]) // a sort hurries through equals
-	})
-	return ctx.Err()
-}
-
 func (b *Best) heapify() {
 	for i := len(b.pairs)/2 - 1; i >= 0; i-- {
-		b.sink(i)
+		b.siftDown(i)
 	}
 }
 
-func (b *Best) sink(i int) {
+func (b *Best) siftDown(i int) {
 	end := len(b.pairs)
 	for child := 2*i + 1; child < end; i, child = child, 2*child+1 {
 		if child+1 < end && b.pts.Precedes(b.pairs[child], b.pairs[child+1]) {

@@ -33,11 +33,11 @@ type Space struct {
 	Dim    int
 	Metric metric.Metric
 
-	geo    bool
-	norm   norm
-	isNorm bool // the metric is norm itself
-	// Two points at distance d are between d×shortest and d×longest apart in norm.
-	shortest, longest float64
+	geometry geometry
+	// What the hot loops need of the geometry, so that they call no interface.
+	flat bool
+	axes int
+	norm cheapNorm
 }
 
 // New returns the space of the given dimension. The zero metric is Euclidean.
@@ -48,11 +48,13 @@ func New(dim int, m metric.Metric) (*Space, error) {
 	if dim < 1 || dim > MaxDim {
 		return nil, Invalidf("%d dimensions: the limit is 1 to %d", dim, MaxDim)
 	}
-	if m == metric.Geo && dim != 2 {
-		return nil, Invalidf("the geo metric takes 2 dimensions (longitude, latitude), not %d", dim)
+	g, err := geometryOf(m, dim)
+	if err != nil {
+		return nil, err
 	}
-	s := &Space{Dim: dim, Metric: m, geo: m == metric.Geo}
-	s.chooseNorm()
+	s := &Space{Dim: dim, Metric: m, geometry: g}
+	_, s.flat = g.(*flat)
+	s.axes, s.norm = g.embedding()
 	return s, nil
 }
 
@@ -70,41 +72,18 @@ func (s *Space) Check(coords []float64) error {
 			return Invalidf("coordinate %d is %v: the limit is ±1e300", i+1, x)
 		}
 	}
-	if s.geo && !onGlobe(coords[0], coords[1]) {
-		return offGlobeError(coords[0], coords[1])
+	// From the last, since a bad latitude explains a bad longitude.
+	for i := s.Dim - 1; i >= 0 && !s.flat; i-- {
+		if err := s.geometry.checkCoord(i, coords[i]); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
 // FirstIllegal returns the index of the first point in the flat coords that
 // Check refuses, or -1.
-func (s *Space) FirstIllegal(coords []float64) int {
-	if s.geo {
-		for i := 0; i+1 < len(coords); i += 2 {
-			if !onGlobe(coords[i], coords[i+1]) {
-				return i / 2
-			}
-		}
-		return -1
-	}
-	for i, x := range coords {
-		if !(x >= -MaxCoord && x <= MaxCoord) {
-			return i / s.Dim
-		}
-	}
-	return -1
-}
-
-func onGlobe(lon, lat float64) bool {
-	return lon >= -180 && lon <= 360 && lat >= -90 && lat <= 90
-}
-
-func offGlobeError(lon, lat float64) error {
-	if math.Abs(lat) > 90 {
-		return Invalidf("latitude %v is outside -90 to 90 (longitude and latitude may be swapped)", lat)
-	}
-	return Invalidf("longitude %v is outside -180 to 360", lon)
-}
+func (s *Space) FirstIllegal(coords []float64) int { return s.geometry.firstIllegal(coords) }
 
 // CheckID returns an error unless id is a legal id.
 func CheckID(id string) error {
