@@ -73,7 +73,8 @@ func (o options) chosen() []contest {
 		if o.scale {
 			c = scaled(c)
 		}
-		if c = c.only(o.rows.MatchString); len(c.rows) > 0 {
+		c = c.only(o.rows.MatchString)
+		if len(c.rows) > 0 {
 			chosen = append(chosen, c)
 		}
 	}

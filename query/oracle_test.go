@@ -110,7 +110,8 @@ func checkWithin(t *rapid.T, pts query.Points, want []query.Pair, opts []query.O
 		}
 		got = append(got, pair)
 	}
-	if slices.SortFunc(got, byRank); !slices.Equal(got, want) {
+	slices.SortFunc(got, byRank)
+	if !slices.Equal(got, want) {
 		t.Fatalf("PairsWithin(%v) gave %d pairs that are not the %d wanted", eps, len(got), len(want))
 	}
 	if count, err := query.CountWithin(t.Context(), pts, eps, opts...); err != nil || count != int64(len(want)) {

@@ -80,7 +80,8 @@ func TestClustersInTwoSetsTakeLinearWork(t *testing.T) {
 	shifted := func(family pointgen.Family, scale, shift float64) []float64 {
 		coords := family.Points(uint64(shift), n, 2)
 		for i := range coords {
-			if coords[i] *= scale; i%2 == 0 {
+			coords[i] *= scale
+			if i%2 == 0 {
 				coords[i] += shift
 			}
 		}

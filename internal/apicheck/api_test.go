@@ -146,7 +146,8 @@ func TestStoreBringsInOnlyBboltAndBtree(t *testing.T) {
 	got := goList(t, "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}}{{end}}{{end}}", module+"store")
 	slices.Sort(got)
 	want := []string{"github.com/tidwall/btree", "go.etcd.io/bbolt", "golang.org/x/sys"} // bbolt needs x/sys
-	if got = slices.Compact(got); !slices.Equal(got, want) {
+	got = slices.Compact(got)
+	if !slices.Equal(got, want) {
 		t.Errorf("store compiles in %v, want %v", got, want)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // brute computes the distance of every pair, with no shortcut at all.
 func brute(s *search) {
-	for pair := range everyPair(s.pts, &s.watch, &s.work) {
+	for pair := range everyPair(s.pts, &s.cancelCheck, &s.work) {
 		s.best.Offer(pair.I, pair.J, pair.Distance)
 	}
 	s.sawEveryPair = true
@@ -17,7 +17,7 @@ func brute(s *search) {
 
 // PairsWithin yields, by brute force, each pair at most eps apart, until yield returns false.
 func PairsWithin(ctx context.Context, pts space.Points, eps float64, yield func(space.Pair) bool) (Work, error) {
-	w, work := watch{ctx: ctx}, Work{}
+	w, work := cancelCheck{ctx: ctx}, Work{}
 	for pair := range everyPair(&pts, &w, &work) {
 		if pair.Distance <= eps && !yield(pts.Pair(pair.I, pair.J, pair.Distance)) {
 			break
@@ -27,7 +27,7 @@ func PairsWithin(ctx context.Context, pts space.Points, eps float64, yield func(
 }
 
 // everyPair yields the pairs that count: those across the split, if there is one.
-func everyPair(pts *space.Points, w *watch, work *Work) iter.Seq[space.Pair] {
+func everyPair(pts *space.Points, w *cancelCheck, work *Work) iter.Seq[space.Pair] {
 	return func(yield func(space.Pair) bool) {
 		n := pts.Len()
 		for i := 0; i < n && (pts.Split == 0 || i < pts.Split); i++ {

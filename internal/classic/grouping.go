@@ -42,7 +42,7 @@ func (s *search) compareInShiftedGrids(keyBits int, key cellKey) {
 // A grouping orders the points by radix sort, with about n values to a digit.
 // It is stable, so sorting by each axis in turn brings each cell's points together.
 type grouping struct {
-	watch        *watch
+	cancelCheck  *cancelCheck
 	items, spare []keyed
 	digitBits    int
 	starts       []int32
@@ -54,7 +54,7 @@ type keyed struct {
 }
 
 func newGrouping(s *search) *grouping {
-	g := &grouping{watch: &s.watch, items: make([]keyed, s.n), spare: make([]keyed, s.n), digitBits: bits.Len(uint(s.n))}
+	g := &grouping{cancelCheck: &s.cancelCheck, items: make([]keyed, s.n), spare: make([]keyed, s.n), digitBits: bits.Len(uint(s.n))}
 	g.starts = make([]int32, 1<<g.digitBits)
 	for i := range g.items {
 		g.items[i].point = i
@@ -63,11 +63,11 @@ func newGrouping(s *search) *grouping {
 }
 
 func (g *grouping) sortBy(keyBits int, key func(point int) uint64) {
-	for i := 0; i < len(g.items) && !g.watch.canceled(); i++ {
+	for i := 0; i < len(g.items) && !g.cancelCheck.canceled(); i++ {
 		g.items[i].key = key(g.items[i].point)
 	}
 	mask := uint64(len(g.starts) - 1)
-	for low := 0; low < keyBits && !g.watch.canceledNow(); low += g.digitBits {
+	for low := 0; low < keyBits && !g.cancelCheck.canceledNow(); low += g.digitBits {
 		clear(g.starts)
 		for _, item := range g.items {
 			g.starts[item.key>>low&mask]++

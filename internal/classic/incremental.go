@@ -24,7 +24,7 @@ func incremental(s *search, newSlabs func(side float64) slabs, newBoxes func(n i
 	build := func(points []int) *mesh {
 		g := &mesh{boxes: newBoxes(len(points)), hasher: grid.NewHasher(s.rng)}
 		for range s.axes {
-			g.axes = append(g.axes, newSlabs(s.reach))
+			g.axes = append(g.axes, newSlabs(s.span))
 		}
 		for i := 0; i < len(points) && !s.over(); i++ {
 			g.insert(points[i], s.at(points[i]))

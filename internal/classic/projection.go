@@ -18,7 +18,7 @@ func projection(s *search) {
 		p := byX[rank].point
 		searches := [2]outward{outwardFrom(byX, rank), outwardFrom(byY, rankInY[p])}
 		for turn := 0; !s.over(); turn = 1 - turn {
-			q, ok := searches[turn].next(s.reach)
+			q, ok := searches[turn].next(s.span)
 			if !ok {
 				break
 			}
@@ -37,17 +37,17 @@ func outwardFrom(shadows []shadow, rank int) outward {
 	return outward{shadows[rank].at, shadows[:rank], shadows[rank+1:]}
 }
 
-// next returns the nearest point not yet visited, if it is within reach.
-func (o *outward) next(reach float64) (point int, ok bool) {
+// next returns the nearest point not yet visited, if it is within span.
+func (o *outward) next(span float64) (point int, ok bool) {
 	gapAbove := math.Inf(1)
 	if len(o.above) > 0 {
 		gapAbove = o.above[0].at - o.center
 	}
-	if last := len(o.below) - 1; last >= 0 && o.center-o.below[last].at <= min(gapAbove, reach) {
+	if last := len(o.below) - 1; last >= 0 && o.center-o.below[last].at <= min(gapAbove, span) {
 		point, o.below = o.below[last].point, o.below[:last]
 		return point, true
 	}
-	if len(o.above) > 0 && gapAbove <= reach {
+	if len(o.above) > 0 && gapAbove <= span {
 		point, o.above = o.above[0].point, o.above[1:]
 		return point, true
 	}

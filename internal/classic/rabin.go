@@ -21,7 +21,7 @@ func rabin(s *search) {
 // rabinsGrids is step 3: group the points in the 2^D shifted grids of side 2δ.
 // Rounding δ up to a power of two makes the indexes exact.
 func rabinsGrids(s *search) {
-	_, exponent := math.Frexp(s.reach)
+	_, exponent := math.Frexp(s.span)
 	perUnit := math.Ldexp(1, -exponent)
 	hash := newMultiplyShift(s.rng, s.n)
 	s.compareInShiftedGrids(hash.bits, func(x float64, _ int, shift float64) uint64 {

@@ -12,23 +12,24 @@ import (
 
 const stepsPerCheck = 256
 
-// A watch notices a canceled context without asking it at every step.
-type watch struct {
+// A cancelCheck notices a canceled context without asking it at every step.
+type cancelCheck struct {
 	ctx   context.Context
 	steps uint
 	err   error
 }
 
 // canceled counts a step of work and reports whether the context has ended.
-func (w *watch) canceled() bool {
-	if w.steps++; w.steps%stepsPerCheck == 1 {
+func (w *cancelCheck) canceled() bool {
+	w.steps++
+	if w.steps%stepsPerCheck == 1 {
 		return w.canceledNow()
 	}
 	return w.err != nil
 }
 
 // canceledNow is for long steps: it always asks.
-func (w *watch) canceledNow() bool {
+func (w *cancelCheck) canceledNow() bool {
 	if w.err == nil {
 		w.err = w.ctx.Err()
 	}
@@ -41,7 +42,7 @@ func (w *watch) canceledNow() bool {
 // Algorithms find candidates by the points' embeddings, and leave the decision
 // to compare. That is how they cover the globe, and every Lp, alike.
 type search struct {
-	watch
+	cancelCheck
 	pts        *space.Points
 	n, k, axes int
 	embeddings []float64
@@ -49,21 +50,21 @@ type search struct {
 	best       *space.Best
 	work       Work
 
-	// reach is δ as it shows along an axis, with slack for rounding: two points
+	// span is δ as it shows along an axis, with slack for rounding: two points
 	// further apart than this along any axis are further apart than δ.
-	reach float64
+	span float64
 	// sawEveryPair means that best is final even if δ is 0.
 	sawEveryPair bool
 }
 
 func newSearch(ctx context.Context, pts *space.Points, k int, seed uint64) *search {
 	s := &search{
-		watch: watch{ctx: ctx},
-		pts:   pts, n: pts.Len(), k: k, axes: pts.Axes(),
+		cancelCheck: cancelCheck{ctx: ctx},
+		pts:         pts, n: pts.Len(), k: k, axes: pts.Axes(),
 		embeddings: pts.Coords,
 		rng:        rand.New(rand.NewPCG(seed, 1)),
 		best:       space.NewBest(pts, k),
-		reach:      math.Inf(1),
+		span:       math.Inf(1),
 	}
 	if !pts.Flat() {
 		var room space.Scratch
@@ -93,7 +94,7 @@ func (s *search) compare(i, j int) {
 	}
 	s.work.Distances++
 	if s.best.Offer(i, j, s.pts.Distance(i, j)) {
-		s.reach = s.pts.Span(s.delta())
+		s.span = s.pts.Span(s.delta())
 	}
 }
 

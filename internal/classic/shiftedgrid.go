@@ -22,7 +22,7 @@ func shiftedGrid(s *search) {
 
 	// The grids vouch only for pairs within half a side. The margin covers the rounding of an index.
 	const margin = 1e-6
-	if s.reach > width/m/2*(1-margin) {
+	if s.span > width/m/2*(1-margin) {
 		s.compareAll(s.all())
 	}
 }

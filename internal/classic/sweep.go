@@ -16,12 +16,12 @@ func (s *search) sweep(points []int) {
 	}, btree.Options{NoLocks: true})
 
 	for left, i := 0, 0; i < len(byX) && !s.over(); i++ {
-		for ; byX[i].at-byX[left].at > s.reach; left++ {
+		for ; byX[i].at-byX[left].at > s.span; left++ {
 			strip.Delete(onY(byX[left]))
 		}
 		p := onY(byX[i])
-		strip.Ascend(shadow{at: p.at - s.reach}, func(q shadow) bool {
-			if q.at-p.at > s.reach {
+		strip.Ascend(shadow{at: p.at - s.span}, func(q shadow) bool {
+			if q.at-p.at > s.span {
 				return false
 			}
 			s.compare(p.point, q.point)

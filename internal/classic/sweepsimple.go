@@ -9,7 +9,7 @@ func sweepSimple(s *search) {
 	x, _ := s.plane()
 	byX := s.project(s.all(), x)
 	for left, i := 0, 1; i < s.n && !s.over(); i++ {
-		for byX[i].at-byX[left].at > s.reach {
+		for byX[i].at-byX[left].at > s.span {
 			left++
 		}
 		for _, q := range byX[left:i] {

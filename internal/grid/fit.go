@@ -76,7 +76,8 @@ func (s Sample) try(cells Cells) Fit {
 		for first = range firsts.Slots(hash) {
 			break
 		}
-		if sizes[first]++; sizes[first] == 1 {
+		sizes[first]++
+		if sizes[first] == 1 {
 			firsts.Add(hash, first)
 		}
 	}

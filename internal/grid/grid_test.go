@@ -25,7 +25,8 @@ func TestTableMatchesAMap(t *testing.T) {
 			slot, hash := rng.Uint32N(200), hashes[rng.IntN(len(hashes))]
 			switch stored, present := hashOf[slot]; {
 			case present:
-				if delete(hashOf, slot); !table.Remove(stored, slot) {
+				delete(hashOf, slot)
+				if !table.Remove(stored, slot) {
 					t.Fatalf("slot %d was not found", slot)
 				}
 			case table.Remove(hash, slot):
@@ -40,7 +41,8 @@ func TestTableMatchesAMap(t *testing.T) {
 					want = append(want, slot)
 				}
 			}
-			if slices.Sort(want); !slices.Equal(slices.Sorted(table.Slots(hash)), want) {
+			slices.Sort(want)
+			if !slices.Equal(slices.Sorted(table.Slots(hash)), want) {
 				t.Fatalf("hash %d has slots %v, want %v", hash, slices.Sorted(table.Slots(hash)), want)
 			}
 		}

@@ -30,7 +30,8 @@ func NewTable(n int) *Table { return &Table{entries: make([]entry, n+n*2/3+8)} }
 func (t *Table) home(hash uint32) int { return int(uint64(hash) * uint64(len(t.entries)) >> 32) }
 
 func (t *Table) next(i int) int {
-	if i++; i == len(t.entries) {
+	i++
+	if i == len(t.entries) {
 		return 0
 	}
 	return i
@@ -58,7 +59,8 @@ func (t *Table) Add(hash, slot uint32) {
 
 // reserve counts n more slots, and keeps the table at most three quarters full.
 func (t *Table) reserve(n int) {
-	if t.used += n; t.used > len(t.entries)/4*3 {
+	t.used += n
+	if t.used > len(t.entries)/4*3 {
 		t.resize(2 * t.used)
 	}
 }
@@ -113,7 +115,8 @@ func (t *Table) Remove(hash, slot uint32) bool {
 		}
 	}
 	t.entries[hole] = 0
-	if t.used--; t.used < len(t.entries)/16 {
+	t.used--
+	if t.used < len(t.entries)/16 {
 		t.resize(2 * t.used)
 	}
 	return true

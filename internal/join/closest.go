@@ -25,7 +25,7 @@ func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
 	if k == 0 {
 		return nil, ctx.Err()
 	}
-	for radius := range j.radii(ctx, k) {
+	for radius := range j.guesses(ctx, k) {
 		best, err := j.bestWithin(ctx, k, radius)
 		if err != nil {
 			return nil, err
@@ -37,34 +37,57 @@ func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
 	return nil, ctx.Err()
 }
 
-// radii yields growing guesses at a radius with k pairs in it, until ctx ends.
-// The last is +Inf.
+// guesses yields growing guesses at a radius with k pairs in it, until ctx ends.
+// The last is +Inf. A guess that is too small wastes a whole join, while one
+// that is too large only fills the cells a little more, so each errs upwards.
 //
 // A sample holds some share of all pairs, so its r-th closest has about r/share
-// pairs below it, and surely r.
-func (j *Join) radii(ctx context.Context, k int) iter.Seq[float64] {
+// pairs below it, and surely r. With a million points the share is 1/3,906:
+//
+//   - For k = 100,000, the sample has about 25.6 of the answer. The cautious
+//     rank is 42, with about 164,000 pairs below it. It falls short only if the
+//     sample has 42 of the answer, 3 standard deviations too many.
+//   - For k = 1, the cautious rank is 1, which is certain but has some 3,900
+//     pairs below it. The hopeful rank is 0.067: the first guess is the distance
+//     that the sample's trend gives there, with about 260 pairs below it.
+func (j *Join) guesses(ctx context.Context, k int) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		sample := j.sample()
 		share := float64(sample.pts.Pairs()) / float64(j.pts.Pairs())
-		// Both ranks leave a wide margin, since a miss costs a whole join. The bold
-		// one is for when even the sample's closest pair is far too generous.
-		bold, safe := (4*float64(k)+256)*share, int(1.5*float64(k)*share)+4
-		for rank := min(safe, k); int64(rank) <= sample.pts.Pairs(); rank = min(4*rank, k) {
+		hopeful := (hopefulFactor*float64(k) + hopefulSpare) * share
+		cautious := min(int(cautiousFactor*float64(k)*share)+cautiousSpare, k)
+		for rank := cautious; int64(rank) <= sample.pts.Pairs(); rank = min(rankGrowth*rank, k) {
 			pairs, err := sample.KClosest(ctx, max(rank, trendPairs))
 			if err != nil {
 				return
 			}
 			radius := pairs[rank-1].Distance
-			if guess := extrapolate(pairs, bold); bold < 1 && guess < radius && !yield(guess) {
-				return
+			if rank == cautious && hopeful < 1 {
+				if guess := extrapolate(pairs, hopeful); guess < radius && !yield(guess) {
+					return
+				}
 			}
-			if bold = 1; !yield(radius) {
+			if !yield(radius) {
 				return
 			}
 		}
 		yield(math.Inf(1))
 	}
 }
+
+const (
+	// How many of the answer's pairs fall in the sample is about Poisson, with a
+	// mean m of k×share. It reaches the cautious rank, 1.5m + 4, with a chance of
+	// about 2% at worst, near m = 5, and far less for a smaller or a larger m.
+	cautiousFactor, cautiousSpare = 1.5, 4
+	// The hopeful guess aims at 4k + 256 pairs. The trend's power, from 32 pairs,
+	// is off by about a sixth, which moves that count by a factor of about 3 at a
+	// million points. The factor covers this for a large k, and the spare covers
+	// it many times over for a small one, at the cost of a few hundred distances.
+	hopefulFactor, hopefulSpare = 4, 256
+	// rankGrowth is how much higher each retry aims, so that retries are few.
+	rankGrowth = 4
+)
 
 // trendPairs is how many of a sample's closest pairs show how distance grows with rank.
 const trendPairs = 32
@@ -105,7 +128,7 @@ func (j *Join) sample() *Join {
 
 // bestWithin collects the k best of the pairs within radius.
 func (j *Join) bestWithin(ctx context.Context, k int, radius float64) (*space.Best, error) {
-	sinks := perWorker(j, func() bestSink { return bestSink{space.NewBest(&j.pts, k)} })
+	sinks := sinkPerWorker(j, func() bestSink { return bestSink{space.NewBest(&j.pts, k)} })
 	sinks = sinks[:min(len(sinks), 1+parallelPairs/k)] // each may come to hold k pairs
 	if err := run(ctx, j, radius, sinks); err != nil {
 		return nil, err

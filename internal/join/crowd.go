@@ -27,22 +27,23 @@ func (j *Join) walkCrowd(ctx context.Context, slots []uint32, walkers []*walker)
 	if split == len(slots) || split == 0 && j.pts.Split > 0 {
 		return
 	}
-	root := meeting{b: j.plant(ctx, slots[split:])}
-	if root.a = root.b; split > 0 {
-		root.a = j.plant(ctx, slots[:split])
+	root := meeting{b: j.buildTree(ctx, slots[split:])}
+	root.a = root.b
+	if split > 0 {
+		root.a = j.buildTree(ctx, slots[:split])
 	}
 	if ctx.Err() != nil {
 		return
 	}
 	meetings := []meeting{root}
 	if len(walkers) > 1 {
-		meetings = walkers[0].deal(nil, root, int32(len(slots)/(16*len(walkers))))
+		meetings = walkers[0].shareOut(nil, root, int32(len(slots)/(16*len(walkers))))
 	}
 	parallel.Tasks(ctx, len(walkers), len(meetings), func(worker, i int) { walkers[worker].meet(meetings[i]) })
 }
 
-// plant returns a summarized tree over slots, which it reorders.
-func (j *Join) plant(ctx context.Context, slots []uint32) *node {
+// buildTree returns a summarized tree over slots, which it reorders.
+func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
 	embedded, coords := j.Embedded(), make([]float64, len(slots)*j.axes)
 	for i, slot := range slots {
 		copy(coords[i*j.axes:], embedded[int(slot)*j.axes:][:j.axes])
@@ -124,20 +125,20 @@ func wider(a, b *node) bool {
 	return widthA > widthB || widthA == widthB && a.Size > b.Size
 }
 
-// deal appends the parts of m, divided until they are small enough to share out.
-func (w *walker) deal(dst []meeting, m meeting, size int32) []meeting {
+// shareOut appends the parts of m, divided until they are small enough to share out.
+func (w *walker) shareOut(dst []meeting, m meeting, size int32) []meeting {
 	if m.a.Size <= size || m.b.Size <= size || m.a.Leaf() || m.b.Leaf() {
 		return append(dst, m)
 	}
 	parts, count := w.divide(m)
 	for _, part := range parts[:count] {
-		dst = w.deal(dst, part, size)
+		dst = w.shareOut(dst, part, size)
 	}
 	return dst
 }
 
 func (w *walker) meet(m meeting) {
-	w.look(1)
+	w.countWork(1)
 	if w.stopped || w.sink.settles(w, m.a, m.b) {
 		return
 	}
@@ -198,9 +199,9 @@ func (w *walker) searchEach(a, b *node) {
 		}
 		if a == b {
 			kdtree.Run[uint32]{Keys: a.Keys[:i], Coords: a.Coords[:i*axes]}.Scan(p, &w.ball, visit)
-			w.look(i)
+			w.countWork(i)
 		} else {
-			w.look(b.Search(p, &w.ball, visit))
+			w.countWork(b.Search(p, &w.ball, visit))
 		}
 	}
 }

@@ -2,7 +2,7 @@
 // linear time plus output.
 //
 // A join sends each point to the few grid cells that its reach touches and
-// groups the cells in cache-sized partitions, on all cores. Points of ordinary
+// sorts the cells out in cache-sized partitions, on all cores. Points of ordinary
 // cells are compared with each other. Points of crowded cells, where that would
 // be quadratic, go into a k-d tree that is joined with itself.
 package join
@@ -74,14 +74,16 @@ func (j *Join) Embedded() []float64 {
 type cacheLine [64]byte
 
 // sampleRate is the share of n points that a sample takes. 16√n points hold
-// 256/n of all pairs: enough to see near pairs once they number n/256.
+// 256/n of all pairs: enough to see near pairs once they number n/256, which is
+// long before they cost a join anything. The cap makes samples of samples shrink.
 func sampleRate(n int) float64 { return min(16/math.Sqrt(float64(n)), 0.25) }
 
 // draw calls take for each index from from to to with the given chance.
 func (j *Join) draw(from, to int, rate float64, take func(i int)) {
 	meanSkip := -1 / math.Log1p(-rate)
 	for i := from - 1; ; take(i) {
-		if i += 1 + int(j.rng.ExpFloat64()*meanSkip); i >= to {
+		i += 1 + int(j.rng.ExpFloat64()*meanSkip)
+		if i >= to {
 			return
 		}
 	}

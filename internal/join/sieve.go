@@ -10,46 +10,19 @@ import (
 	"github.com/cpdb/cpdb/internal/space"
 )
 
-// crowdSize is the most words a cell can hold before comparing them all costs
+// crowdSize is the most listings a cell can hold before comparing them all costs
 // more than a tree.
 const crowdSize = space.MaxRun
 
 // A sieve is what is left of a grid once the points alone in their cells are
-// dropped. A pair within the span meets in groups, or has both ends in crowd.
+// dropped. A pair within the span meets in a partition, or has both ends in crowd.
 type sieve struct {
-	cells  *grid.Cells
-	groups [][]word // by partition; the words of a cell are adjacent
-	crowd  SlotSet
+	cells      *grid.Cells
+	partitions [][]listing // the listings of a cell are adjacent
+	crowd      SlotSet
 }
 
-// A SlotSet has a bit for each point.
-type SlotSet []uint64
-
-// NewSlotSet returns an empty set for slots below n.
-func NewSlotSet(n int) SlotSet { return make(SlotSet, (n+63)/64) }
-
-// Has reports whether slot is in the set.
-func (s SlotSet) Has(slot uint32) bool { return s[slot/64]>>(slot%64)&1 != 0 }
-
-// Add puts slot in the set.
-func (s SlotSet) Add(slot uint32) { s[slot/64] |= 1 << (slot % 64) }
-
-// slots lists the members in order.
-func (s SlotSet) slots() []uint32 {
-	count := 0
-	for _, block := range s {
-		count += bits.OnesCount64(block)
-	}
-	slots := make([]uint32, 0, count)
-	for i, block := range s {
-		for ; block != 0; block &= block - 1 {
-			slots = append(slots, uint32(i*64+bits.TrailingZeros64(block)))
-		}
-	}
-	return slots
-}
-
-// sift groups the points by cell. If the grid is crowded throughout, it puts
+// sift sorts the points by cell. If the grid is crowded throughout, it puts
 // every point in the crowd. The result is of no use if ctx has ended.
 func (j *Join) sift(ctx context.Context, fit *grid.Fit) *sieve {
 	s := &sieve{cells: &fit.Cells, crowd: NewSlotSet(j.pts.Len())}
@@ -59,38 +32,38 @@ func (j *Join) sift(ctx context.Context, fit *grid.Fit) *sieve {
 		}
 		return s
 	}
-	blocks, partitions := j.scatter(ctx, fit)
-	s.groups = make([][]word, partitions)
-	groupers := make([]grouper, j.workers)
+	chunks, partitions := j.scatter(ctx, fit)
+	s.partitions = make([][]listing, partitions)
+	sorters := make([]cellSorter, j.workers)
 	parallel.Tasks(ctx, j.workers, partitions, func(worker, partition int) {
-		g := &groupers[worker]
-		g.words = g.words[:0]
-		for i := range blocks {
-			g.words = append(g.words, blocks[i].partition(partition)...)
+		c := &sorters[worker]
+		c.listings = c.listings[:0]
+		for i := range chunks {
+			c.listings = append(c.listings, chunks[i].partition(partition)...)
 		}
-		g.dropLoners()
-		s.groups[partition] = g.group()
+		c.dropLoners()
+		s.partitions[partition] = c.byCell()
 	})
-	for _, g := range groupers {
-		for _, slot := range g.crowd {
+	for _, c := range sorters {
+		for _, slot := range c.crowd {
 			s.crowd.Add(slot)
 		}
 	}
 	return s
 }
 
-// A grouper sorts one partition after another into cells, reusing its arrays.
-type grouper struct {
-	words  []word
-	seen   []uint8  // by hash: 1 if met once, 3 if more often
-	table  []tally  // open-addressed by hash
-	homes  []uint32 // each word's place in table
-	filled []uint32 // the places in table that are used
-	crowd  []uint32
-	_      cacheLine
+// A cellSorter sorts one partition after another into cells, reusing its arrays.
+type cellSorter struct {
+	listings []listing
+	seen     []uint8  // by hash: 1 if met once, 3 if more often
+	table    []tally  // open-addressed by hash
+	homes    []uint32 // each listing's place in table
+	filled   []uint32 // the places in table that are used
+	crowd    []uint32
+	_        cacheLine
 }
 
-// A tally is a cell's hash and its number of words, then where the next goes.
+// A tally is a cell's hash and its number of listings, then where the next goes.
 type tally struct {
 	hash uint32
 	n    int32
@@ -104,31 +77,31 @@ func zeroed[T any](s []T, least int) []T {
 	return s
 }
 
-// dropLoners drops most of the words that are alone in their cell. That is
-// most words, and it takes no branch.
-func (g *grouper) dropLoners() {
-	g.seen = zeroed(g.seen, min(8*len(g.words), 1<<17))
-	words, seen, mask := g.words, g.seen, uint32(len(g.seen)-1)
-	for _, w := range words {
-		mark := &seen[w.hash()&mask]
+// dropLoners drops most of the listings that are alone in their cell. That is
+// most listings, and it takes no branch.
+func (c *cellSorter) dropLoners() {
+	c.seen = zeroed(c.seen, min(8*len(c.listings), 1<<17))
+	listings, seen, mask := c.listings, c.seen, uint32(len(c.seen)-1)
+	for _, l := range listings {
+		mark := &seen[l.hash()&mask]
 		*mark = *mark<<1&3 | 1
 	}
 	kept := 0
-	for _, w := range words {
-		words[kept] = w
-		kept += int(seen[w.hash()&mask] >> 1)
+	for _, l := range listings {
+		listings[kept] = l
+		kept += int(seen[l.hash()&mask] >> 1)
 	}
-	g.words = words[:kept]
+	c.listings = listings[:kept]
 }
 
-// group returns the words of ordinary cells, cell by cell, and notes the slots
+// byCell returns the listings of ordinary cells, cell by cell, and notes the slots
 // of crowded ones.
-func (g *grouper) group() []word {
-	g.count()
+func (c *cellSorter) byCell() []listing {
+	c.count()
 	const lone, crowded = -1, -2
 	total := int32(0)
-	for _, home := range g.filled {
-		switch t := &g.table[home]; {
+	for _, home := range c.filled {
+		switch t := &c.table[home]; {
 		case t.n == 1:
 			t.n = lone
 		case t.n > crowdSize:
@@ -137,34 +110,34 @@ func (g *grouper) group() []word {
 			t.n, total = total, total+t.n
 		}
 	}
-	grouped := make([]word, total)
-	for i, w := range g.words {
-		if t := &g.table[g.homes[i]]; t.n >= 0 {
-			grouped[t.n] = w
+	sorted := make([]listing, total)
+	for i, l := range c.listings {
+		if t := &c.table[c.homes[i]]; t.n >= 0 {
+			sorted[t.n] = l
 			t.n++
 		} else if t.n == crowded {
-			g.crowd = append(g.crowd, w.slot())
+			c.crowd = append(c.crowd, l.slot())
 		}
 	}
-	return grouped
+	return sorted
 }
 
-// count tallies the words by hash.
-func (g *grouper) count() {
-	g.table = zeroed(g.table, 2*len(g.words))
-	table, homes, filled := g.table, g.homes[:0], g.filled[:0]
+// count tallies the listings by hash.
+func (c *cellSorter) count() {
+	c.table = zeroed(c.table, 2*len(c.listings))
+	table, homes, filled := c.table, c.homes[:0], c.filled[:0]
 	mask := uint32(len(table) - 1)
-	for _, w := range g.words {
-		// The words left share high bits, and often low ones, so mix them all.
-		home := uint32(uint64(w.hash()*0x9E3779B1) * uint64(len(table)) >> 32)
-		for table[home].n != 0 && table[home].hash != w.hash() {
+	for _, l := range c.listings {
+		// The listings left share high bits, and often low ones, so mix them all.
+		home := uint32(uint64(l.hash()*0x9E3779B1) * uint64(len(table)) >> 32)
+		for table[home].n != 0 && table[home].hash != l.hash() {
 			home = (home + 1) & mask
 		}
 		if table[home].n == 0 {
 			filled = append(filled, home)
 		}
-		table[home] = tally{w.hash(), table[home].n + 1}
+		table[home] = tally{l.hash(), table[home].n + 1}
 		homes = append(homes, home)
 	}
-	g.homes, g.filled = homes, filled
+	c.homes, c.filled = homes, filled
 }

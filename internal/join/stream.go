@@ -34,7 +34,7 @@ func (j *Join) EachWithin(ctx context.Context, eps float64, yield func(space.Pai
 // stream sends the pairs within eps until ctx ends, and closes the channel.
 func (j *Join) stream(ctx context.Context, eps float64, batches chan<- []space.Pair) {
 	defer close(batches)
-	streams := perWorker(j, func() *streamSink { return &streamSink{batches: batches} })
+	streams := sinkPerWorker(j, func() *streamSink { return &streamSink{batches: batches} })
 	if run(ctx, j, eps, streams) == nil {
 		for _, s := range streams {
 			batches <- s.batch
@@ -50,7 +50,8 @@ type streamSink struct {
 }
 
 func (s *streamSink) take(w *walker, i, j int, distance float64) {
-	if s.batch = append(s.batch, w.pts.Pair(i, j, distance)); len(s.batch) == streamBatch {
+	s.batch = append(s.batch, w.pts.Pair(i, j, distance))
+	if len(s.batch) == streamBatch {
 		s.batches <- s.batch
 		s.batch = make([]space.Pair, 0, streamBatch)
 	}

@@ -48,7 +48,8 @@ func (j *Join) Survey() Gaps {
 	kept := min(SurveyRanks, len(gaps)/2+1)
 	for smallest := gaps; ; stride /= surveyStep {
 		j.narrow(gaps, places, smallest[kept-1], stride)
-		if smallest = slices.Sorted(slices.Values(gaps))[:kept]; stride == 1 {
+		smallest = slices.Sorted(slices.Values(gaps))[:kept]
+		if stride == 1 {
 			return smallest
 		}
 	}
@@ -82,7 +83,8 @@ func (j *Join) narrow(gaps Gaps, places []uint32, radius float64, stride int) {
 			}
 			p := embedded[point*j.axes:][:j.axes]
 			for i := range watched.Slots(uint32(cells.Hash(cells.Of(p)))) {
-				if looked++; ball.Misses(p, sample.Coords[int(i)*j.axes:][:j.axes]) {
+				looked++
+				if ball.Misses(p, sample.Coords[int(i)*j.axes:][:j.axes]) {
 					continue
 				}
 				if distance := j.pts.Distance(point, int(places[i])); distance > 0 {

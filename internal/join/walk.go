@@ -60,9 +60,10 @@ func (w *walker) shrink(radius float64) {
 	}
 }
 
-// look counts rough distances, and now and then catches up with the world.
-func (w *walker) look(count int) {
-	if w.looked += int64(count); w.looked >= w.nextPoll {
+// countWork counts rough distances, and now and then catches up with the world.
+func (w *walker) countWork(count int) {
+	w.looked += int64(count)
+	if w.looked >= w.nextPoll {
 		w.nextPoll = w.looked + pollEvery
 		w.stopped = w.ctx.Err() != nil
 		w.shrink(math.Float64frombits(w.least.Load()))
@@ -79,8 +80,8 @@ func (w *walker) measure(i, j uint32, p, q []float64) (distance float64, wanted 
 	return distance, distance <= w.radius && !w.stopped && w.sink.wants(int(i), int(j), distance)
 }
 
-// perWorker returns a new sink for each of the join's workers.
-func perWorker[S sink](j *Join, create func() S) []S {
+// sinkPerWorker returns a new sink for each of the join's workers.
+func sinkPerWorker[S sink](j *Join, create func() S) []S {
 	sinks := make([]S, j.workers)
 	for i := range sinks {
 		sinks[i] = create()
@@ -94,7 +95,7 @@ func run[S sink](ctx context.Context, j *Join, radius float64, sinks []S) error 
 	fit := j.Fit(radius)
 	s := j.sift(ctx, &fit)
 	walkers := newWalkers(ctx, j, radius, sinks)
-	j.walkGroups(ctx, s, walkers)
+	j.walkCells(ctx, s, walkers)
 	if ctx.Err() == nil {
 		j.walkCrowd(ctx, s.crowd.slots(), walkers)
 	}
@@ -114,19 +115,19 @@ func newWalkers[S sink](ctx context.Context, j *Join, radius float64, sinks []S)
 	return walkers
 }
 
-// walkGroups compares the points of each ordinary cell.
-func (j *Join) walkGroups(ctx context.Context, s *sieve, walkers []*walker) {
+// walkCells compares the points of each ordinary cell.
+func (j *Join) walkCells(ctx context.Context, s *sieve, walkers []*walker) {
 	embedded := j.Embedded()
-	parallel.Tasks(ctx, len(walkers), len(s.groups), func(worker, part int) {
+	parallel.Tasks(ctx, len(walkers), len(s.partitions), func(worker, part int) {
 		w := walkers[worker]
-		for words := s.groups[part]; len(words) > 0 && !w.stopped; {
-			end := min(len(words), gatherSize)
-			for end < len(words) && words[end].hash() == words[end-1].hash() {
+		for listings := s.partitions[part]; len(listings) > 0 && !w.stopped; {
+			end := min(len(listings), gatherSize)
+			for end < len(listings) && listings[end].hash() == listings[end-1].hash() {
 				end++
 			}
-			w.gather(words[:end], embedded, j.axes)
-			w.compareCells(s, words[:end], j.axes)
-			words = words[end:]
+			w.gather(listings[:end], embedded, j.axes)
+			w.compareCells(s, listings[:end], j.axes)
+			listings = listings[end:]
 		}
 	})
 }
@@ -134,25 +135,25 @@ func (j *Join) walkGroups(ctx context.Context, s *sieve, walkers []*walker) {
 // gatherSize is about how many embeddings are fetched before any is compared.
 const gatherSize = 256
 
-// gather copies the words' embeddings, with all their cache misses at once.
-func (w *walker) gather(words []word, embedded []float64, axes int) {
-	w.gathered = slices.Grow(w.gathered[:0], len(words)*axes)[:len(words)*axes]
-	for _, word := range words {
-		prefetch.Of(&embedded[int(word.slot())*axes])
+// gather copies the listings' embeddings, with all their cache misses at once.
+func (w *walker) gather(listings []listing, embedded []float64, axes int) {
+	w.gathered = slices.Grow(w.gathered[:0], len(listings)*axes)[:len(listings)*axes]
+	for _, l := range listings {
+		prefetch.Of(&embedded[int(l.slot())*axes])
 	}
-	for i, word := range words {
+	for i, l := range listings {
 		to := w.gathered[i*axes:][:axes]
-		for axis, x := range embedded[int(word.slot())*axes:][:len(to)] {
+		for axis, x := range embedded[int(l.slot())*axes:][:len(to)] {
 			to[axis] = x
 		}
 	}
 }
 
-func (w *walker) compareCells(s *sieve, words []word, axes int) {
+func (w *walker) compareCells(s *sieve, listings []listing, axes int) {
 	looked := 0
-	for first, i := 0, 1; i < len(words); i++ {
-		a := words[i]
-		if a.hash() != words[first].hash() {
+	for first, i := 0, 1; i < len(listings); i++ {
+		a := listings[i]
+		if a.hash() != listings[first].hash() {
 			first = i
 			continue
 		}
@@ -160,16 +161,16 @@ func (w *walker) compareCells(s *sieve, words []word, axes int) {
 		p, earlier := w.gathered[i*axes:][:axes], w.gathered[first*axes:i*axes]
 		for near := w.ball.Sift(p, earlier); near != 0; near &= near - 1 {
 			other := bits.TrailingZeros64(near)
-			if b := words[first+other]; a.guest()&b.guest() == 0 {
-				w.compareWords(s, a, b, p, earlier[other*axes:])
+			if b := listings[first+other]; a.guest()&b.guest() == 0 {
+				w.compareListings(s, a, b, p, earlier[other*axes:])
 			}
 		}
 	}
-	w.look(looked)
+	w.countWork(looked)
 }
 
-// compareWords passes a pair on if these two words, and nothing else, stand for it.
-func (w *walker) compareWords(s *sieve, a, b word, p, q []float64) {
+// compareListings passes a pair on if these two listings, and nothing else, stand for it.
+func (w *walker) compareListings(s *sieve, a, b listing, p, q []float64) {
 	i, j := a.slot(), b.slot()
 	if !w.pts.Counts(int(i), int(j)) {
 		return

@@ -66,8 +66,8 @@ type Builder[K, S any] struct {
 	// Tiebreak, if set, orders keys whose embeddings are equal.
 	Tiebreak func(a, b K) int
 
-	nursery *nursery[K, S]
-	spare   chan struct{} // a token for each idle worker
+	arena *arena[K, S]
+	spare chan struct{} // a token for each idle worker
 }
 
 // Build returns a tree over a run that is not empty, which it reorders and
@@ -79,13 +79,13 @@ func (b Builder[K, S]) Build(ctx context.Context, run Run[K]) *Node[K, S] {
 			b.spare <- struct{}{}
 		}
 	}
-	b.nursery = newNursery[K, S](len(run.Keys))
+	b.arena = newArena[K, S](len(run.Keys))
 	return b.build(ctx, Run[K]{slices.Clip(run.Keys), slices.Clip(run.Coords)})
 }
 
 func (b Builder[K, S]) build(ctx context.Context, run Run[K]) *Node[K, S] {
 	size := len(run.Keys)
-	node := b.nursery.take(size)
+	node := b.arena.take(size)
 	node.Size, node.Body = int32(size), new(Body[S])
 	node.Box = slices.Grow(node.room[:0], 2*b.Axes)[:2*b.Axes]
 	if node.Size <= leafSize(b.Axes) || size >= forkSize && ctx.Err() != nil {
@@ -120,7 +120,7 @@ func (b Builder[K, S]) buildBoth(ctx context.Context, left, right Run[K]) (l, r 
 	var forked sync.WaitGroup
 	forked.Go(func() {
 		b := b
-		b.nursery = newNursery[K, S](len(left.Keys))
+		b.arena = newArena[K, S](len(left.Keys))
 		l = b.build(ctx, left)
 		b.spare <- struct{}{}
 	})
@@ -228,20 +228,20 @@ func (n *Node[K, S]) extend(other []float64) {
 	}
 }
 
-// A nursery hands one goroutine its nodes from arrays, so that each twig's lie
+// An arena hands one goroutine its nodes from arrays, so that each twig's lie
 // together, and the few above the twigs stay in cache.
-type nursery[K, S any] struct {
+type arena[K, S any] struct {
 	trunk, twigs []Node[K, S]
 	points       int // in the whole subtree
 }
 
-func newNursery[K, S any](points int) *nursery[K, S] { return &nursery[K, S]{points: points} }
+func newArena[K, S any](points int) *arena[K, S] { return &arena[K, S]{points: points} }
 
 // take returns a node for a subtree of the given size.
-func (n *nursery[K, S]) take(size int) *Node[K, S] {
-	free, refill := &n.twigs, min(n.points/64, 4096)
+func (a *arena[K, S]) take(size int) *Node[K, S] {
+	free, refill := &a.twigs, min(a.points/64, 4096)
 	if size > twigSize {
-		free, refill = &n.trunk, n.points/twigSize
+		free, refill = &a.trunk, a.points/twigSize
 	}
 	if len(*free) == 0 {
 		*free = make([]Node[K, S], 1+refill)

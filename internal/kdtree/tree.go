@@ -125,7 +125,8 @@ func (t *Tree[K]) remove(link **Node[K, struct{}], key K, p []float64) bool {
 			return false
 		}
 	}
-	switch n.Size--; {
+	n.Size--
+	switch {
 	case n.Size == 0:
 		*link = nil
 	case n.Left == nil && n.Right != nil:

@@ -12,7 +12,8 @@ import (
 func check(t *testing.T, n *Node[uint32, struct{}]) int {
 	t.Helper()
 	box := slices.Clone(n.Box)
-	if n.refit(); !slices.Equal(box, n.Box) {
+	n.refit()
+	if !slices.Equal(box, n.Box) {
 		t.Fatalf("box %v should be %v", box, n.Box)
 	}
 	if n.Leaf() {
