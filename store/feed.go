@@ -103,7 +103,8 @@ func (f *Feed) start(near *proximity, leave float64) error {
 	enters := appendEvents(nil, Event{Seq: seq, Time: timeOf(f.db.now()), Kind: EventEnter}, pairs)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.events, f.first = append(enters, f.events...), len(enters); f.first > 0 {
+	f.events, f.first = append(enters, f.events...), len(enters)
+	if f.first > 0 {
 		wake(f.ready)
 	}
 	return nil
@@ -137,7 +138,8 @@ func (f *Feed) Close() {
 func (f *Feed) end(err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.near, f.missed = nil, nil; f.err == nil {
+	f.near, f.missed = nil, nil
+	if f.err == nil {
 		f.err = err
 		wake(f.ready)
 	}

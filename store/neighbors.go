@@ -46,7 +46,8 @@ func (p *points) nearest(ctx context.Context, at []float64, k int, except string
 	if k < 0 {
 		return nil, space.Invalidf("k is %d, and must not be negative", k)
 	}
-	if k = min(k, p.set.Len()); k > MaxResults {
+	k = min(k, p.set.Len())
+	if k > MaxResults {
 		return nil, errTooMany
 	}
 	if k == 0 {

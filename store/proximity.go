@@ -89,7 +89,8 @@ func (n *proximity) dropParted(p *points, id string, at []float64) {
 	links := n.links[id]
 	kept := slices.DeleteFunc(links, func(l link) bool {
 		if slot, ok := p.set.Slot(l.other); ok && at != nil {
-			if l.pair.Distance = p.space.Metric.Distance(at, p.set.Coords(slot)); l.pair.Distance <= n.leave {
+			l.pair.Distance = p.space.Metric.Distance(at, p.set.Coords(slot))
+			if l.pair.Distance <= n.leave {
 				return false
 			}
 		}

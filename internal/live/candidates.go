@@ -7,38 +7,39 @@ import (
 )
 
 // candidates is a heap of pairs, best first. Each is held by one of its ends
-// and aims at the other. A point holds at most one, and knows those that aim at
-// it, so when it goes they can be mended at once and none is ever stale.
+// and the other is its target. A point holds at most one, and knows those whose
+// target it is, so when it goes they can be mended at once and none is ever stale.
 type candidates struct {
 	order  *space.Points // ranks pairs of slots
-	endOf  []endRef      // by slot; 0 for the many points that are in no candidate
+	endOf  []endIndex    // by slot; 0 for the many points that are in no candidate
 	ends   []end         // ends[0] is not used
-	unused endRef        // a list through next
+	unused endIndex      // a list through next
 	heap   []candidate
 }
 
-type endRef uint32
+// An endIndex is a position in ends, or 0 for none.
+type endIndex uint32
 
 // An end is a point that holds a candidate or is the target of one.
 type end struct {
 	slot       uint32
-	target     endRef // 0 if it holds none
+	target     endIndex // 0 if it holds none
 	heapAt     uint32
-	followers  endRef // the first of the ends whose target this is
-	prev, next endRef // among its target's followers
+	holders    endIndex // the first of the ends whose target this is
+	prev, next endIndex // among its target's holders
 }
 
 type candidate struct {
 	distance float64
-	holder   endRef
+	holder   endIndex
 }
 
 func (c *candidates) reset(slots int) {
 	if slots <= cap(c.endOf) {
-		c.endOf = trimmed(c.endOf[:slots])
+		c.endOf = shrunk(c.endOf[:slots])
 		clear(c.endOf)
 	} else {
-		c.endOf = make([]endRef, slots, slots+slots/8)
+		c.endOf = make([]endIndex, slots, slots+slots/8)
 	}
 	c.ends, c.unused, c.heap = make([]end, 1, 1+slots/8), 0, make([]candidate, 0, slots/16)
 }
@@ -69,9 +70,10 @@ func (c *candidates) offer(holder, target uint32, distance float64) {
 		c.drop(holder)
 	}
 	from, to := c.acquire(holder), c.acquire(target)
-	first := c.ends[to].followers
+	first := c.ends[to].holders
 	c.ends[from].target, c.ends[from].prev, c.ends[from].next = to, 0, first
-	if c.ends[to].followers = from; first != 0 {
+	c.ends[to].holders = from
+	if first != 0 {
 		c.ends[first].prev = from
 	}
 	c.ends[from].heapAt = uint32(len(c.heap))
@@ -88,13 +90,14 @@ func (c *candidates) drop(holder uint32) {
 	}
 	i, last := int(e.heapAt), len(c.heap)-1
 	c.swap(i, last)
-	if c.heap = c.heap[:last]; i < last {
+	c.heap = c.heap[:last]
+	if i < last {
 		c.sink(c.rise(i))
 	}
 	if e.prev != 0 {
 		c.ends[e.prev].next = e.next
 	} else {
-		c.ends[e.target].followers = e.next
+		c.ends[e.target].holders = e.next
 	}
 	if e.next != 0 {
 		c.ends[e.next].prev = e.prev
@@ -125,34 +128,40 @@ func (c *candidates) forget(slot uint32, orphans []uint32) []uint32 {
 	}
 	c.drop(slot)
 	for c.endOf[slot] != 0 {
-		follower := c.ends[c.ends[c.endOf[slot]].followers].slot
-		c.drop(follower)
-		orphans = append(orphans, follower)
+		holder := c.ends[c.ends[c.endOf[slot]].holders].slot
+		c.drop(holder)
+		orphans = append(orphans, holder)
 	}
 	return orphans
 }
 
 // renumber records that a point has changed slots.
 func (c *candidates) renumber(from, to uint32) {
-	if c.endOf[to] = c.endOf[from]; c.endOf[to] != 0 {
+	c.endOf[to] = c.endOf[from]
+	if c.endOf[to] != 0 {
 		c.ends[c.endOf[to]].slot = to
 	}
 }
 
-func (c *candidates) acquire(slot uint32) endRef {
+// acquire returns the end of a slot, making one if need be.
+func (c *candidates) acquire(slot uint32) endIndex {
 	if c.endOf[slot] == 0 {
 		if c.unused == 0 {
-			c.unused, c.ends = endRef(len(c.ends)), append(c.ends, end{})
+			c.unused = endIndex(len(c.ends))
+			c.ends = append(c.ends, end{})
 		}
-		c.endOf[slot], c.unused = c.unused, c.ends[c.unused].next
+		c.endOf[slot] = c.unused
+		c.unused = c.ends[c.unused].next
 		c.ends[c.endOf[slot]] = end{slot: slot}
 	}
 	return c.endOf[slot]
 }
 
-func (c *candidates) release(r endRef) {
-	if e := &c.ends[r]; e.target == 0 && e.followers == 0 {
-		c.endOf[e.slot], e.next, c.unused = 0, c.unused, r
+// release frees an end that is no longer in any candidate.
+func (c *candidates) release(r endIndex) {
+	if e := &c.ends[r]; e.target == 0 && e.holders == 0 {
+		c.endOf[e.slot] = 0
+		e.next, c.unused = c.unused, r
 	}
 }
 

@@ -200,7 +200,7 @@ func (m *model) phase(manner string, places [][]float64) {
 	case "reload":
 		m.reload()
 	case "batch", "bulk":
-		m.set.Begin(map[string]int{"batch": 1, "bulk": leastBulk}[manner])
+		m.set.Begin(map[string]int{"batch": 1, "bulk": minBulkWrites}[manner])
 		for _, p := range places {
 			m.put(m.rng.IntN(len(m.ids)), p)
 			if m.rng.IntN(8) == 0 {

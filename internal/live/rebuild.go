@@ -12,8 +12,8 @@ import (
 
 // reindex builds everything anew from the ids and coordinates.
 func (s *Set) reindex() {
-	s.everyScale.Store(nil)
-	s.sites = newSites(&s.names)
+	s.tree.Store(nil)
+	s.sites = newSites(&s.idList)
 	s.rebuild(s.survey(), usualRank)
 }
 
@@ -22,19 +22,19 @@ func (s *Set) reindex() {
 func (s *Set) rebuild(c census, rank int) {
 	s.stats.Rebuilds++
 	s.setReach(c.reach(rank))
-	s.schedule.builtFor = s.Len()
-	s.places = places{crowd: kdtree.New(s.space.Axes(), kdtree.Run[point]{})}
+	s.schedule.pointsAtRebuild = s.Len()
+	s.locator = locator{crowd: kdtree.New(s.space.Axes(), kdtree.Run[treeKey]{})}
 	if len(c.slots) == s.Len() {
 		s.candidates.reset(s.Len())
 	} else {
 		s.candidates.dropBeyond(0)
 	}
 	// The leaders will be the same, so their tree is kept out of harm's way.
-	defer s.everyScale.Store(s.everyScale.Swap(nil))
+	defer s.tree.Store(s.tree.Swap(nil))
 
 	before := s.stats.Distances
 	for _, slot := range s.buildGrid(c) {
-		s.arrive(slot, s.aimAt(slot))
+		s.attach(slot, s.aimAt(slot))
 	}
 	s.schedule.reviewAt += s.stats.Distances - before
 }
@@ -53,17 +53,17 @@ func (s *Set) buildGrid(c census) (others []uint32) {
 	if !s.gridHelps(fit) {
 		return c.slots
 	}
-	near, awkward := c.join.Near(&fit, s.reach)
+	near, oneByOne := c.join.Near(&fit, s.reach)
 	for pair := range near {
 		if pair.Distance == 0 {
-			awkward.Add(uint32(pair.I))
-			awkward.Add(uint32(pair.J))
+			oneByOne.Add(uint32(pair.I))
+			oneByOne.Add(uint32(pair.J))
 		}
 	}
 
 	filled := make(chan []uint32)
-	go func() { filled <- s.fillGrid(fit.Cells, c, awkward) }()
-	s.offerAll(c, near, awkward)
+	go func() { filled <- s.fillGrid(fit.Cells, c, oneByOne) }()
+	s.offerAll(c, near, oneByOne)
 	return <-filled
 }
 
@@ -79,11 +79,11 @@ func (s *Set) offerAll(c census, pairs iter.Seq[space.Pair], except join.SlotSet
 
 // fillGrid makes the grid of a census, and returns the slots that it leaves out.
 func (s *Set) fillGrid(cells grid.Cells, c census, except join.SlotSet) (others []uint32) {
-	s.places.cells = cells
+	s.locator.cells = cells
 	if s.kind == BTree {
-		s.places.boxes = grid.NewTreeBoxes()
+		s.locator.boxes = grid.NewTreeBoxes()
 	} else {
-		s.places.boxes = grid.NewHashedBoxes(cells.Hasher, len(c.slots))
+		s.locator.boxes = grid.NewHashedBoxes(cells.Hasher, len(c.slots))
 	}
 	ordinary := make([]uint32, 0, len(c.slots))
 	for i, slot := range c.slots {
@@ -94,7 +94,7 @@ func (s *Set) fillGrid(cells grid.Cells, c census, except join.SlotSet) (others 
 		}
 	}
 	embedded, axes := c.join.Embedded(), s.space.Axes()
-	s.places.boxes.AddAll(len(ordinary), func(i int) (grid.Cell, uint32) {
+	s.locator.boxes.AddAll(len(ordinary), func(i int) (grid.Cell, uint32) {
 		return cells.Of(embedded[int(ordinary[i])*axes:]), c.slots[ordinary[i]]
 	})
 	return others

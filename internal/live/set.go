@@ -21,7 +21,7 @@ import (
 	"github.com/cpdb/cpdb/internal/space"
 )
 
-// Kind is the box dictionary under the grid.
+// Kind is how the grid keeps its cells.
 type Kind uint8
 
 // The kinds of grid.
@@ -58,23 +58,23 @@ type Set struct {
 	span       float64
 	reach      float64
 	ball       space.Ball
-	places     places
+	locator    locator
 	sites      sites
 	candidates candidates
 	schedule   schedule
 
-	// everyScale holds every site leader, for questions at other scales than
-	// the grid's. It is nil until one is asked; planting guards making it.
-	everyScale atomic.Pointer[kdtree.Tree[point]]
-	planting   sync.Mutex
+	// tree holds every site leader, for questions at other scales than
+	// the grid's. It is nil until one is asked; treeMu guards making it.
+	tree   atomic.Pointer[kdtree.Tree[treeKey]]
+	treeMu sync.Mutex
 
 	seed  uint64 // of the random choices in rebuilds
 	stats Stats
 
 	// Scratch space for writes.
 	arrival, repair probe
-	target          []float64
-	room            space.Scratch
+	putCoords       []float64
+	scratch         space.Scratch
 	orphans         []uint32
 }
 
@@ -121,13 +121,14 @@ func (s *Set) Closest() (Pair, bool) {
 	return s.pair(s.candidates.at(0)), true
 }
 
-func (n *names) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.Distance} }
+func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.Distance} }
 
 // Stats returns the current figures.
 func (s *Set) Stats() Stats {
 	stats := s.stats
-	if stats.Reach = s.reach; s.places.boxes != nil {
-		stats.Side = s.places.cells.Side()
+	stats.Reach = s.reach
+	if s.locator.boxes != nil {
+		stats.Side = s.locator.cells.Side()
 	}
 	return stats
 }
@@ -138,30 +139,30 @@ func (s *Set) Put(id string, coords []float64) int {
 	hash := s.hash(id)
 	if s.schedule.bulk {
 		slot, known := s.find(id, hash)
-		return int(s.write(slot, known, id, hash, coords))
+		return int(s.setPoint(slot, known, id, hash, coords))
 	}
 	s.table.Prefetch(hash)
-	s.target = append(s.target[:0], coords...)
-	arrival := s.aim(&s.arrival, s.target, s.reach)
+	s.putCoords = append(s.putCoords[:0], coords...)
+	arrival := s.aim(&s.arrival, s.putCoords, s.reach)
 	slot, known := s.find(id, hash)
 	if known {
-		s.leave(slot)
+		s.detach(slot)
 	} else {
-		s.candidates.endOf = append(roomy(s.candidates.endOf, 1), 0)
+		s.candidates.endOf = append(withRoom(s.candidates.endOf, 1), 0)
 	}
-	slot = s.write(slot, known, id, hash, s.target)
-	s.arrive(slot, arrival)
-	s.keepUp()
+	slot = s.setPoint(slot, known, id, hash, s.putCoords)
+	s.attach(slot, arrival)
+	s.maintain()
 	return int(slot)
 }
 
-// write stores coordinates in the slot of a known id, or a whole point in a new one.
-func (s *Set) write(slot uint32, known bool, id string, hash uint32, coords []float64) uint32 {
+// setPoint stores coordinates in the slot of a known id, or a whole point in a new one.
+func (s *Set) setPoint(slot uint32, known bool, id string, hash uint32, coords []float64) uint32 {
 	if known {
 		copy(s.at(slot), coords)
 		return slot
 	}
-	s.coords = append(roomy(s.coords, len(coords)), coords...)
+	s.coords = append(withRoom(s.coords, len(coords)), coords...)
 	return s.add(id, hash)
 }
 
@@ -174,8 +175,8 @@ func (s *Set) find(id string, hash uint32) (uint32, bool) {
 			prefetch.Of(&s.candidates.endOf[slot])
 		}
 		stored := s.ID(int(slot))
-		if s.places.boxes != nil && s.space.Flat() {
-			s.places.boxes.Prefetch(s.places.cells.Of(s.at(slot)))
+		if s.locator.boxes != nil && s.space.Flat() {
+			s.locator.boxes.Prefetch(s.locator.cells.Of(s.at(slot)))
 		}
 		if stored == id {
 			return slot, true
@@ -193,24 +194,24 @@ func (s *Set) Delete(id string) (int, bool) {
 	}
 	last := uint32(s.Len() - 1)
 	if s.schedule.bulk {
-		s.vacate(slot, hash)
+		s.moveLastInto(slot, hash)
 		return int(slot), true
 	}
-	s.leave(slot)
+	s.detach(slot)
 	if slot == last {
-		s.vacate(slot, hash)
+		s.moveLastInto(slot, hash)
 	} else {
-		s.renumber(last, slot, func() { s.vacate(slot, hash) })
+		s.renumber(last, slot, func() { s.moveLastInto(slot, hash) })
 	}
 	s.candidates.endOf = s.candidates.endOf[:last]
-	s.keepUp()
+	s.maintain()
 	return int(slot), true
 }
 
-// vacate replaces the id and coordinates in a slot with those of the last.
-func (s *Set) vacate(slot, hash uint32) {
+// moveLastInto replaces the id and coordinates in a slot with those of the last.
+func (s *Set) moveLastInto(slot, hash uint32) {
 	end := len(s.coords) - s.space.Dim
 	copy(s.at(slot), s.coords[end:])
-	s.coords = trimmed(s.coords[:end])
+	s.coords = shrunk(s.coords[:end])
 	s.remove(slot, hash)
 }

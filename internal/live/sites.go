@@ -26,7 +26,7 @@ type member struct {
 	slot uint32
 }
 
-func newSites(n *names) sites {
+func newSites(n *idList) sites {
 	less := func(a, b member) bool {
 		switch {
 		case a.site != b.site:
@@ -47,8 +47,8 @@ func (s *sites) of(slot uint32) siteID {
 	return s.siteOf[slot]
 }
 
-// found makes a site of one point.
-func (s *sites) found(slot uint32) siteID {
+// create makes a site of one point.
+func (s *sites) create(slot uint32) siteID {
 	s.latest++
 	s.add(s.latest, slot)
 	return s.latest
@@ -86,11 +86,11 @@ func (s *sites) ascend(site siteID, yield func(slot uint32) bool) bool {
 	return more
 }
 
-// A front is the first two members of a site, which are its best pair.
-type front struct{ leader, second uint32 }
+// A firstTwo is the first two members of a site, which are its best pair.
+type firstTwo struct{ leader, second uint32 }
 
-func (s *sites) front(site siteID) front {
-	f := front{noSlot, noSlot}
+func (s *sites) firstTwo(site siteID) firstTwo {
+	f := firstTwo{noSlot, noSlot}
 	s.ascend(site, func(slot uint32) bool {
 		if f.leader == noSlot {
 			f.leader = slot

@@ -13,19 +13,19 @@ import (
 // A Snapshot is an immutable copy of some points, for questions that are
 // answered while the set goes on changing.
 type Snapshot struct {
-	names
+	idList
 	pts space.Points
 }
 
-func (s *Set) newSnapshot(refs []ref, coords []float64) *Snapshot {
-	snap := &Snapshot{names: names{slices.Clone(s.chunks), refs}}
+func (s *Set) newSnapshot(idRefs []idRef, coords []float64) *Snapshot {
+	snap := &Snapshot{idList: idList{slices.Clone(s.chunks), idRefs}}
 	snap.pts = space.Points{Space: s.space, Coords: coords, Less: snap.less}
 	return snap
 }
 
 // Snapshot copies every point, in slot order.
 func (s *Set) Snapshot() *Snapshot {
-	return s.newSnapshot(slices.Clone(s.refs), slices.Clone(s.coords))
+	return s.newSnapshot(slices.Clone(s.idRefs), slices.Clone(s.coords))
 }
 
 // SnapshotWithin copies at least the points that have another within eps.
@@ -35,7 +35,7 @@ func (s *Set) SnapshotWithin(eps float64) *Snapshot {
 	}
 	var pairs []space.Pair
 	s.candidates.walk(func(pair space.Pair) bool {
-		if pair.Distance > eps || len(pairs) > s.mostSeeds() {
+		if pair.Distance > eps || len(pairs) > s.maxFollowedPairs() {
 			return false
 		}
 		pairs = append(pairs, pair)
@@ -47,7 +47,7 @@ func (s *Set) SnapshotWithin(eps float64) *Snapshot {
 // SnapshotClosest copies at least the points of the k closest pairs.
 func (s *Set) SnapshotClosest(k int) *Snapshot {
 	// Both ends of a pair may hold it, so it takes 2k candidates to be sure of k pairs.
-	if k < 1 || k > min(len(s.candidates.heap), s.mostSeeds())/2 {
+	if k < 1 || k > min(len(s.candidates.heap), s.maxFollowedPairs())/2 {
 		return s.Snapshot()
 	}
 	best := space.NewBest(&s.order, 2*k)
@@ -55,24 +55,24 @@ func (s *Set) SnapshotClosest(k int) *Snapshot {
 	return s.snapshotAround(best.Pairs(), best.Bound(), k+1)
 }
 
-// mostSeeds is how many candidates can be followed up for the cost of a join of all points.
-func (s *Set) mostSeeds() int { return s.Len()/64 + smallSet }
+// maxFollowedPairs is how many candidates can be followed up for the cost of a join of all points.
+func (s *Set) maxFollowedPairs() int { return s.Len()/64 + maxPlacesWithoutGrid }
 
 // snapshotAround copies the sites within radius of the ends of some
 // candidates, up to perSite points of each. By the invariant they include both
 // ends of every pair that ranks no later than all the other candidates.
-func (s *Set) snapshotAround(seeds []space.Pair, radius float64, perSite int) *Snapshot {
-	if len(seeds) > s.mostSeeds() {
+func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) *Snapshot {
+	if len(pairs) > s.maxFollowedPairs() {
 		return s.Snapshot()
 	}
 	var (
 		leaders []uint32
 		pr      probe
 	)
-	ball, budget := s.space.Ball(radius), 64*s.mostSeeds()
-	for _, seed := range seeds {
-		for _, coords := range [][]float64{s.Coords(seed.I), s.Coords(seed.J)} {
-			budget -= s.look(s.aim(&pr, coords, radius), &ball, func(leader point, distance float64) bool {
+	ball, budget := s.space.Ball(radius), 64*s.maxFollowedPairs()
+	for _, pair := range pairs {
+		for _, coords := range [][]float64{s.Coords(pair.I), s.Coords(pair.J)} {
+			budget -= s.searchNear(s.aim(&pr, coords, radius), &ball, func(leader treeKey, distance float64) bool {
 				if distance <= radius {
 					leaders = append(leaders, leader.slot)
 				}
@@ -84,16 +84,16 @@ func (s *Set) snapshotAround(seeds []space.Pair, radius float64, perSite int) *S
 		}
 	}
 	slices.Sort(leaders)
-	var refs []ref
+	var idRefs []idRef
 	var coords []float64
 	for _, leader := range slices.Compact(leaders) {
-		end := len(refs) + perSite
+		end := len(idRefs) + perSite
 		s.sites.each(leader, func(slot uint32) bool {
-			refs, coords = append(refs, s.refs[slot]), append(coords, s.at(slot)...)
-			return len(refs) < end
+			idRefs, coords = append(idRefs, s.idRefs[slot]), append(coords, s.at(slot)...)
+			return len(idRefs) < end
 		})
 	}
-	return s.newSnapshot(refs, coords)
+	return s.newSnapshot(idRefs, coords)
 }
 
 // Coords returns the coordinates of point i, which the caller must not change.

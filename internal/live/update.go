@@ -4,43 +4,43 @@ import "math"
 
 // This file keeps the invariant as single points come and go.
 
-// arrive indexes a point whose id and coordinates are in place, and at which pr is aimed.
-func (s *Set) arrive(slot uint32, pr *probe) {
+// attach indexes a point whose id and coordinates are in place, and at which pr is aimed.
+func (s *Set) attach(slot uint32, pr *probe) {
 	neighbor, distance := s.nearest(slot, pr)
 	if distance > 0 {
-		s.lead(slot, pr, neighbor, distance)
+		s.addLeader(slot, pr, neighbor, distance)
 		return
 	}
-	site, before := s.sites.of(neighbor), front{neighbor, noSlot}
+	site, before := s.sites.of(neighbor), firstTwo{neighbor, noSlot}
 	if site == 0 {
-		site = s.sites.found(neighbor)
+		site = s.sites.create(neighbor)
 	} else {
-		before = s.sites.front(site)
+		before = s.sites.firstTwo(site)
 	}
 	s.sites.add(site, slot)
-	s.changeFront(before, s.sites.front(site))
+	s.changeFirstTwo(before, s.sites.firstTwo(site))
 }
 
-// leave takes a point out of everything but its slot.
-func (s *Set) leave(slot uint32) {
+// detach takes a point out of everything but its slot.
+func (s *Set) detach(slot uint32) {
 	site := s.sites.of(slot)
 	if site == 0 {
-		s.resign(slot)
+		s.removeLeader(slot)
 		s.adoptOrphans()
 		return
 	}
-	before := s.sites.front(site)
+	before := s.sites.firstTwo(site)
 	s.sites.remove(site, slot)
-	after := s.sites.front(site)
+	after := s.sites.firstTwo(site)
 	if after.second == noSlot {
 		s.sites.remove(site, after.leader)
 	}
-	s.changeFront(before, after)
+	s.changeFirstTwo(before, after)
 }
 
-// changeFront follows a change in a site: its leader stands for it among the
+// changeFirstTwo follows a change in a site: its leader stands for it among the
 // other places, and its second holds the candidate at distance 0.
-func (s *Set) changeFront(before, after front) {
+func (s *Set) changeFirstTwo(before, after firstTwo) {
 	if before == after {
 		return
 	}
@@ -48,8 +48,8 @@ func (s *Set) changeFront(before, after front) {
 		s.candidates.drop(before.second)
 	}
 	if before.leader != after.leader {
-		s.resign(before.leader)
-		s.arrive(after.leader, s.aimAt(after.leader))
+		s.removeLeader(before.leader)
+		s.attach(after.leader, s.aimAt(after.leader))
 		s.adoptOrphans()
 	}
 	if after.second != noSlot {
@@ -57,25 +57,25 @@ func (s *Set) changeFront(before, after front) {
 	}
 }
 
-// lead adds a point as the leader of its place. It follows the call to nearest
+// addLeader adds a point as the leader of its place. It follows the call to nearest
 // that found neighbor.
-func (s *Set) lead(slot uint32, pr *probe, neighbor uint32, distance float64) {
-	s.places.add(pr, s.point(slot))
-	if tree := s.everyScale.Load(); tree != nil {
-		tree.Insert(s.point(slot), pr.p)
+func (s *Set) addLeader(slot uint32, pr *probe, neighbor uint32, distance float64) {
+	s.locator.add(pr, s.treeKey(slot))
+	if tree := s.tree.Load(); tree != nil {
+		tree.Insert(s.treeKey(slot), pr.p)
 	}
 	if neighbor != noSlot {
 		s.candidates.offer(slot, neighbor, distance)
 	}
 }
 
-// resign undoes lead. The points whose candidates aimed at the leader become orphans.
-func (s *Set) resign(slot uint32) {
+// removeLeader undoes addLeader. The points whose target it was become orphans.
+func (s *Set) removeLeader(slot uint32) {
 	p := s.embed(slot)
 	s.orphans = s.candidates.forget(slot, s.orphans)
-	s.places.remove(s.point(slot), p)
-	if tree := s.everyScale.Load(); tree != nil {
-		tree.Delete(s.point(slot), p)
+	s.locator.remove(s.treeKey(slot), p)
+	if tree := s.tree.Load(); tree != nil {
+		tree.Delete(s.treeKey(slot), p)
 	}
 }
 
@@ -94,10 +94,10 @@ func (s *Set) adoptOrphans() {
 // that copies its id and coordinates.
 func (s *Set) renumber(from, to uint32, move func()) {
 	site := s.sites.of(from)
-	if site == 0 || s.sites.front(site).leader == from {
-		p, before, after := s.embed(from), s.point(from), point{to, s.refs[from]}
-		s.places.renumber(before, after, p)
-		if tree := s.everyScale.Load(); tree != nil {
+	if site == 0 || s.sites.firstTwo(site).leader == from {
+		p, before, after := s.embed(from), s.treeKey(from), treeKey{to, s.idRefs[from]}
+		s.locator.renumber(before, after, p)
+		if tree := s.tree.Load(); tree != nil {
 			tree.Rekey(before, after, p)
 		}
 	}
@@ -110,7 +110,7 @@ func (s *Set) renumber(from, to uint32, move func()) {
 }
 
 // embed returns a point's embedding, valid until the next call.
-func (s *Set) embed(slot uint32) []float64 { return s.space.Embed(&s.room, s.at(slot)) }
+func (s *Set) embed(slot uint32) []float64 { return s.space.Embed(&s.scratch, s.at(slot)) }
 
 // aimAt returns a probe aimed at a point, valid until the next call.
 func (s *Set) aimAt(slot uint32) *probe { return s.aim(&s.repair, s.at(slot), s.reach) }
@@ -120,7 +120,7 @@ func (s *Set) aimAt(slot uint32) *probe { return s.aim(&s.repair, s.at(slot), s.
 func (s *Set) nearest(slot uint32, pr *probe) (neighbor uint32, distance float64) {
 	neighbor, distance = noSlot, s.reach
 	ball := s.ball
-	work := s.look(pr, &ball, func(leader point, d float64) bool {
+	work := s.searchNear(pr, &ball, func(leader treeKey, d float64) bool {
 		other := leader.slot
 		if other != slot && (d < distance || d == distance && (neighbor == noSlot || s.less(int(other), int(neighbor)))) {
 			neighbor, distance, ball = other, d, s.space.Ball(d)

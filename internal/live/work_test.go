@@ -161,11 +161,11 @@ func TestMemoryFollowsThePointsDown(t *testing.T) {
 	for i := range n {
 		s.Put(id(i), []float64{float64(i), float64(i * i % 1000)})
 	}
-	s.tree() // must follow the ids as they move
+	s.ensureTree() // must follow the ids as they move
 	for i := kept; i < n; i++ {
 		s.Delete(id(i))
 	}
-	if bytes := s.used + 8*(cap(s.coords)+cap(s.refs)); bytes > 3*chunkSize {
+	if bytes := s.used + 8*(cap(s.coords)+cap(s.idRefs)); bytes > 3*chunkSize {
 		t.Errorf("%d points hold %d bytes", kept, bytes)
 	}
 	for i := range kept {
