@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -61,17 +60,4 @@ func awaitsValue(cmd *cobra.Command, arg string) bool {
 		flag = cmd.Flags().ShorthandLookup(arg[1:])
 	}
 	return flag != nil && flag.NoOptDefVal == ""
-}
-
-// parsePlace reads coordinates written X,Y[,Z…].
-func parsePlace(text string) ([]float64, error) {
-	var place []float64
-	for field := range strings.SplitSeq(text, ",") {
-		x, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
-		if err != nil {
-			return nil, fmt.Errorf("coordinates %q: %q is not a number; write them as X,Y with no spaces", text, field)
-		}
-		place = append(place, x)
-	}
-	return place, nil
 }

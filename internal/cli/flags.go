@@ -11,8 +11,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/cpdb/cpdb/index"
-	"github.com/cpdb/cpdb/internal/pointfile"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -52,18 +50,19 @@ func (f *flagSet) suggest(name string, values ...string) {
 	must(f.cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }
 
-func (f *flagSet) choice(value *string, name, usage string, choices []string) {
-	parsed(f, value, name, "", usage+": "+strings.Join(choices, ", "), func(text string) (string, error) {
-		return text, checkChoice(text, choices)
-	})
-	f.suggest(name, choices...)
-}
-
-func checkChoice(text string, choices []string) error {
-	if !slices.Contains(choices, text) {
-		return fmt.Errorf("choose one of %s", strings.Join(choices, ", "))
+// choice registers a flag whose value is one of a few words.
+func choice[T ~string](f *flagSet, value *T, name, usage string, choices []T) {
+	words := make([]string, len(choices))
+	for i, word := range choices {
+		words[i] = string(word)
 	}
-	return nil
+	parsed(f, value, name, "", usage+": "+strings.Join(words, ", "), func(text string) (T, error) {
+		if !slices.Contains(words, text) {
+			return "", fmt.Errorf("choose one of %s", strings.Join(words, ", "))
+		}
+		return T(text), nil
+	})
+	f.suggest(name, words...)
 }
 
 func parseCount(text string) (int, error) {
@@ -74,15 +73,15 @@ func parseCount(text string) (int, error) {
 	return n, nil
 }
 
-// top registers -k. The value is 0 if the flag is not given.
-func (f *flagSet) top(usage string) *int {
-	var k int
-	parsed(f, &k, "top", "k", usage, parseCount)
-	return &k
+// top registers -k. The value stays 0 if the flag is not given.
+func (f *flagSet) top(k *int, usage string) { parsed(f, k, "top", "k", usage, parseCount) }
+
+func (f *flagSet) distance(d *units.Distance, name, usage string) {
+	parsed(f, d, name, "", usage, units.ParseDistance)
 }
 
-func (f *flagSet) fields() *[]string {
-	return f.StringSlice("fields", nil, "add the data fields `NAME,...` of each point")
+func (f *flagSet) fields(names *[]string) {
+	f.StringSliceVar(names, "fields", nil, "add the data fields `NAME,...` of each point")
 }
 
 // A ttl is how long points live; 0 is for ever.
@@ -108,80 +107,7 @@ func (t ttl) expiry(own time.Time) time.Time {
 	return time.Now().Add(time.Duration(t))
 }
 
-// A distance is an argument whose unit can be judged only once the metric is known.
-type distance struct {
-	text    string // as typed; empty if not given
-	value   float64
-	hasUnit bool
-}
-
-func parseDistance(text string) (distance, error) {
-	value, hasUnit, err := units.Parse(text)
-	return distance{text, value, hasUnit}, err
-}
-
-func (f *flagSet) distance(name, usage string) *distance {
-	var d distance
-	parsed(f, &d, name, "", usage, parseDistance)
-	return &d
-}
-
-func (d distance) given() bool { return d.text != "" }
-
-func (d distance) under(m metric.Metric) (float64, error) {
-	if d.hasUnit && m != metric.Geo {
-		return 0, fmt.Errorf("%s: units need the geo metric; give a plain number, "+
-			"or --metric geo if the coordinates are longitude and latitude", d.text)
-	}
-	return d.value, nil
-}
-
 func (f *flagSet) metric(value *metric.Metric) {
 	parsed(f, value, "metric", "", "measure by `NAME`: euclidean, manhattan, chebyshev, geo, or lP such as l3.5", metric.Parse)
 	f.suggest("metric", "euclidean", "manhattan", "chebyshev", "geo")
-}
-
-// input registers the flags that say how a data file is read.
-func (f *flagSet) input() *pointfile.Options {
-	var in pointfile.Options
-	own := map[string]bool{}
-	f.VisitAll(func(flag *pflag.Flag) { own[flag.Name] = true })
-
-	idFlag := "id"
-	if own[idFlag] {
-		idFlag = "id-column"
-	}
-	f.StringVar(&in.Coords, "coords", "", "take coordinates from `COL,...`: names, numbers from 1, or a range c1..c16")
-	f.StringVar(&in.ID, idFlag, "", "take ids from the column `COL`")
-	f.metric(&in.Metric)
-	f.choice(&in.Format, "input-format", "read the format `NAME`", pointfile.InputFormats())
-	f.BoolVar(&in.SkipBad, "skip-bad", false, "leave out and count the rows that cannot be read")
-	f.choice(&in.OnDuplicate, "on-duplicate", "the `RULE` for a repeated id", []string{"error", "first", "last"})
-	f.StringVar(&in.Delimiter, "delimiter", "", "split columns at `CHAR`, or at tab or space")
-	f.choice(&in.Decimal, "decimal", "the decimal `MARK`", []string{"point", "comma"})
-	f.StringVar(&in.Encoding, "encoding", "", "read text in the encoding `NAME`, such as windows-1250")
-	f.StringVar(&in.Header, "header", "", "the header is on line `N`, or there is none")
-	f.StringVar(&in.Sheet, "sheet", "", "read the worksheet `NAME`, or number")
-
-	f.VisitAll(func(flag *pflag.Flag) {
-		if !own[flag.Name] {
-			must(f.SetAnnotation(flag.Name, inputMark, nil))
-		}
-	})
-	return &in
-}
-
-// settings are the flags of a verb that may create a database.
-type settings struct {
-	grid         string
-	historyLimit int
-}
-
-var gridNames = []string{index.Hashed: "hash", index.BTree: "btree"}
-
-func (f *flagSet) settings() *settings {
-	var s settings
-	f.choice(&s.grid, "grid", "the `KIND` of grid in a new database", gridNames)
-	parsed(f, &s.historyLimit, "history-limit", "", "keep the last `N` closest-pair events from now on", parseCount)
-	return &s
 }

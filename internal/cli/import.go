@@ -3,23 +3,23 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"strconv"
 
-	"github.com/cpdb/cpdb/internal/cli/output"
-	"github.com/cpdb/cpdb/internal/pointfile"
+	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/cli/rowid"
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/store"
 )
 
 func importVerb(f *flagSet) verb {
 	ttl := f.ttl()
-	settings := f.settings()
+	creation := f.creation()
 	input := f.input()
 
 	run := func(ctx context.Context, c *call) error {
-		db, before, err := c.existing(settings, input.Metric)
+		db, before, err := c.existing(creation, input.Metric)
 		if err != nil {
 			return err
 		}
@@ -34,7 +34,7 @@ func importVerb(f *flagSet) verb {
 		}
 		imported := batch.Len()
 		var after store.Stats
-		opts := settings.options(input.StoredDim, cmp.Or(input.StoredMetric, input.Metric))
+		opts := creation.options(input.StoredDim, cmp.Or(input.StoredMetric, input.Metric))
 		defer c.progress.Wait("storing " + units.Count(imported, "point")).End()
 		err = c.commit(ctx, db, opts, func(db *store.DB) (err error) {
 			if _, err = db.Apply(batch); err == nil {
@@ -63,13 +63,13 @@ numbers never do. The columns are worked out from the file unless flags name the
 }
 
 type loadedFile struct {
-	*pointfile.Points
+	*datafile.Points
 	name string
 }
 
 // loadAll reads the operands. The first file with points settles, in opts, the
 // dimension and metric that the others must have.
-func (c *call) loadAll(ctx context.Context, opts *pointfile.Options) ([]loadedFile, error) {
+func (c *call) loadAll(ctx context.Context, opts *datafile.Options) ([]loadedFile, error) {
 	var files []loadedFile
 	for _, path := range c.operands {
 		points, err := c.load(ctx, path, *opts)
@@ -88,17 +88,17 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 	if err != nil {
 		return nil, err
 	}
-	numbers := numbering{taken: func(id string) bool {
+	numbers := rowid.Numbering{Taken: func(id string) bool {
 		_, imported := owners[id]
-		return imported || isStored(db, id)
+		return imported || rowid.IsStored(db, id)
 	}}
 	var batch store.Batch
 	for n, file := range files {
-		numbers.restart()
+		numbers.Restart()
 		for i := range file.Len() {
 			p := store.Point(file.At(i))
 			if file.GeneratedIDs {
-				p.ID = numbers.next(file.RowNumber(i))
+				p.ID = numbers.Next(file.RowNumber(i))
 			} else if owners != nil && owners[p.ID] != n {
 				continue
 			}
@@ -108,8 +108,8 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 			p.Expires = life.expiry(p.Expires)
 			batch.Put(p)
 		}
-		if file.GeneratedIDs && file.Len() > 0 && numbers.offset > 0 {
-			c.notef("%s: its row numbers were raised to ids that are free, ending at %d", file.name, numbers.last)
+		if last, raised := numbers.Raised(); raised && file.GeneratedIDs && file.Len() > 0 {
+			c.notef("%s: its row numbers were raised to ids that are free, ending at %d", file.name, last)
 		}
 	}
 	return &batch, nil
@@ -137,39 +137,12 @@ func findOwners(files []loadedFile, onDuplicate string) (map[string]int, error) 
 	return owners, nil
 }
 
-func isStored(db *store.DB, id string) bool {
-	if db == nil {
-		return false
-	}
-	_, err := db.Get(id)
-	return err == nil || errors.Is(err, store.ErrCorrupt)
-}
-
-// A numbering turns ascending row numbers into ids that nothing else has, by
-// moving them all up past each id that is taken.
-type numbering struct {
-	taken        func(id string) bool
-	offset, last int
-}
-
-// restart has the next file's rows follow those of the last.
-func (n *numbering) restart() { n.offset = n.last }
-
-func (n *numbering) next(row int) string {
-	for ; ; n.offset++ {
-		n.last = row + n.offset
-		if id := strconv.Itoa(n.last); !n.taken(id) {
-			return id
-		}
-	}
-}
-
 func (c *call) printImported(imported int, after store.Stats) error {
 	sentence := fmt.Sprintf("imported %s into %s", units.Count(imported, "point"), output.Escape(c.subject.name))
 	if after.Points != imported {
 		sentence += ", which now holds " + units.Count(after.Points, "point")
 	}
-	counts := []output.Field{field("imported", output.Int(imported)), field("points", output.Int(after.Points))}
-	return c.summarize(sentence+"\nclosest pair: "+describePair(after.Closest, after.Metric),
-		append(counts, pairFields(after.Closest)...)...)
+	counts := []output.Field{output.Int(imported).As("imported"), output.Int(after.Points).As("points")}
+	return c.summarize(sentence+"\nclosest pair: "+ask.DescribePair(after.Closest, after.Metric),
+		append(counts, ask.PairFields(after.Closest)...)...)
 }

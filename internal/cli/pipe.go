@@ -7,11 +7,11 @@ import (
 	"runtime"
 	"syscall"
 	"time"
+
+	"github.com/cpdb/cpdb/internal/cli/exit"
 )
 
-var errClosedPipe = errors.New("standard output is closed")
-
-// pipeAware turns the departure of a pipe's reader into errClosedPipe.
+// pipeAware turns the departure of a pipe's reader into exit.ErrClosedPipe.
 type pipeAware struct{ w io.Writer }
 
 func (p pipeAware) Write(b []byte) (int, error) {
@@ -19,24 +19,24 @@ func (p pipeAware) Write(b []byte) (int, error) {
 	n, err := p.w.Write(b)
 	errno, _ := errors.AsType[syscall.Errno](err)
 	if errno == syscall.EPIPE || runtime.GOOS == "windows" && (errno == windowsBrokenPipe || errno == windowsNoData) {
-		err = errClosedPipe
+		err = exit.ErrClosedPipe
 	}
 	return n, err
 }
 
-// patience is how long one write may take once the process has been interrupted.
-const patience = time.Second
+// writeGrace is how long one write may take once the process has been interrupted.
+const writeGrace = time.Second
 
-// An impatientWriter keeps a reader that has stopped reading from holding up an
+// An interruptibleWriter keeps a reader that has stopped reading from holding up an
 // interrupted verb, which has a database to close.
-type impatientWriter struct {
+type interruptibleWriter struct {
 	w           io.Writer
 	interrupted <-chan struct{}
 	buf         []byte // a write that is left behind keeps it
 	gaveUp      bool
 }
 
-func (w *impatientWriter) Write(b []byte) (int, error) {
+func (w *interruptibleWriter) Write(b []byte) (int, error) {
 	if w.gaveUp {
 		return 0, context.Canceled
 	}
@@ -56,7 +56,7 @@ func (w *impatientWriter) Write(b []byte) (int, error) {
 	select {
 	case err := <-done:
 		return n, err
-	case <-time.After(patience):
+	case <-time.After(writeGrace):
 		w.gaveUp = true
 		return 0, context.Canceled
 	}

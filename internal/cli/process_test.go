@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -130,7 +131,7 @@ func TestTrackReportsWhileInputIsIdle(t *testing.T) {
 	p.expect(`"enter","a":"a","b":"b"`)
 
 	second := start(t, "closest", path)
-	second.expectExit(statusError)
+	second.expectExit(exit.Failed)
 	if !strings.HasPrefix(second.stderr.String(), path) {
 		t.Errorf("a second process said %q", second.stderr.String())
 	}
@@ -168,7 +169,7 @@ func TestInterruptedImportLeavesNothing(t *testing.T) {
 	p := start(t, "import", filepath.Join(dir, "t.cpdb"), "-")
 	p.send(crowd())
 	succeed(t, p.Process.Signal(os.Interrupt))
-	p.expectExit(statusError)
+	p.expectExit(exit.Failed)
 	if entries, err := os.ReadDir(dir); len(entries) > 0 || err != nil {
 		t.Errorf("the directory holds %v, %v", entries, err)
 	}
@@ -182,7 +183,8 @@ func TestBillionsOfPairsNeedNotBeListed(t *testing.T) {
 		return p
 	}
 	p := ask("--limit", "2")
-	if p.expect("distance", ",0", ",0"); p.lines.Scan() {
+	p.expect("distance", ",0", ",0")
+	if p.lines.Scan() {
 		t.Errorf("got %q past the limit", p.lines.Text())
 	}
 	p.expectExit(0)
@@ -192,7 +194,8 @@ func TestBillionsOfPairsNeedNotBeListed(t *testing.T) {
 	p.expectExit(0)
 
 	p = ask("--sort")
-	if p.expectExit(statusError); !strings.Contains(p.stderr.String(), "cannot sort 5,000,050,000 pairs") {
+	p.expectExit(exit.Failed)
+	if !strings.Contains(p.stderr.String(), "cannot sort 5,000,050,000 pairs") {
 		t.Errorf("it said %q", p.stderr.String())
 	}
 

@@ -8,6 +8,40 @@ import (
 	"github.com/spf13/cobra"
 )
 
+// verbs lists the verbs as help does.
+var verbs = []struct {
+	title string
+	verbs []definition
+}{
+	{"Ask", []definition{
+		closestVerb,
+		closerThanVerb,
+		pairsVerb,
+		groupsVerb,
+		nearestVerb,
+		inBoxVerb,
+		plotVerb,
+	}},
+	{"Store", []definition{
+		importVerb,
+		putVerb,
+		getVerb,
+		deleteVerb,
+		exportVerb,
+	}},
+	{"Follow", []definition{
+		trackVerb,
+		historyVerb,
+	}},
+	{"Maintain", []definition{
+		infoVerb,
+		checkVerb,
+		backupVerb,
+		compactVerb,
+		salvageVerb,
+	}},
+}
+
 const about = `cpdb finds the closest pairs among points, exactly, and keeps them current as
 the points move.
 
@@ -40,18 +74,22 @@ func (a *app) root() *cobra.Command {
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(a.misuse)
 	root.SetUsageFunc(a.printUsage)
-	a.addGroup(root, "Ask", closestVerb, closerThanVerb, pairsVerb, groupsVerb, nearestVerb, inBoxVerb, plotVerb)
-	a.addGroup(root, "Store", importVerb, putVerb, getVerb, deleteVerb, exportVerb)
-	a.addGroup(root, "Follow", trackVerb, historyVerb)
-	defer refuseUnknownTopics(root)
-	if a.session != nil {
-		a.addGroup(root, "Maintain", infoVerb, checkVerb, backupVerb, compactVerb)
-		a.session.addSettings(root)
-		return root
+	for _, group := range verbs {
+		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
+		for _, define := range group.verbs {
+			if cmd := a.command(define); cmd != nil {
+				cmd.GroupID = group.title
+				root.AddCommand(cmd)
+			}
+		}
 	}
-	a.addGroup(root, "Maintain", infoVerb, checkVerb, backupVerb, compactVerb, salvageVerb)
-	root.AddCommand(a.command(shellVerb))
-	root.Long, root.Example, root.Version = about, tour, version()
+	if a.session != nil {
+		a.session.AddOwnVerbs(root)
+	} else {
+		root.AddCommand(a.command(shellVerb))
+		root.Long, root.Example, root.Version = about, tour, version()
+	}
+	refuseUnknownTopics(root)
 	return root
 }
 
@@ -63,15 +101,6 @@ func refuseUnknownTopics(root *cobra.Command) {
 	help.Args = func(_ *cobra.Command, topic []string) error {
 		_, _, err := root.Find(topic)
 		return err
-	}
-}
-
-func (a *app) addGroup(root *cobra.Command, title string, verbs ...func(*flagSet) verb) {
-	root.AddGroup(&cobra.Group{ID: title, Title: title})
-	for _, define := range verbs {
-		cmd := a.command(define)
-		cmd.GroupID = title
-		root.AddCommand(cmd)
 	}
 }
 

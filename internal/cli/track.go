@@ -3,36 +3,39 @@ package cli
 import (
 	"cmp"
 	"context"
-	"errors"
-	"io"
 	"math"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/cli/output"
-	"github.com/cpdb/cpdb/internal/pointfile"
+	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/cli/exit"
+	"github.com/cpdb/cpdb/internal/cli/interrupt"
+	"github.com/cpdb/cpdb/internal/cli/track"
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
 
-// tracking holds the flags of track.
-type tracking struct {
-	within, leave *distance
+// trackFlags are the flags of track.
+type trackFlags struct {
+	within, leave units.Distance
 	frame         string
 	replace, ack  bool
 	ttl           *ttl
-	settings      *settings
-	input         *pointfile.Options
+	creation      *creationFlags
+	input         *datafile.Options
 }
 
 func trackVerb(f *flagSet) verb {
-	var t tracking
-	t.within = f.distance("within", "also report pairs that enter and leave the distance `EPS`")
-	t.leave = f.distance("leave", "let a pair leave only past the greater distance `EPS`")
+	var t trackFlags
+	f.distance(&t.within, "within", "also report pairs that enter and leave the distance `EPS`")
+	f.distance(&t.leave, "leave", "let a pair leave only past the greater distance `EPS`")
 	f.StringVar(&t.frame, "frame", "", "make one commit of consecutive rows that share the column `COL`")
 	f.BoolVar(&t.replace, "replace", false, "delete the ids that a frame lacks")
 	f.BoolVar(&t.ack, "ack", false, "report how many input rows are durable")
 	t.ttl = f.ttl()
-	t.settings = f.settings()
+	t.creation = f.creation()
 	t.input = f.input()
 
 	return verb{
@@ -49,39 +52,39 @@ Rows may be in any format that import reads. In JSON Lines,
 			"cpdb track buses.cpdb log.csv --id vehicle_id --within 25m",
 			"cpdb track crowd.cpdb walk.txt --frame 1 --id 2 --coords 3,4 --replace",
 		},
-		formats: eventFormats,
+		formats: ask.EventFormats(),
 		run: func(ctx context.Context, c *call) error {
 			if err := t.check(); err != nil {
-				return c.misuse(f.cmd, err)
+				return err
 			}
 			// Ctrl-C is the ordinary way to stop.
-			return unlessCanceled(t.run(ctx, c))
+			return interrupt.Ignore(t.run(ctx, c))
 		},
 	}
 }
 
-func (t *tracking) check() error {
+func (t *trackFlags) check() error {
 	switch {
 	case t.replace && t.frame == "":
-		return errors.New("--replace needs --frame")
-	case t.leave.given() && !t.within.given():
-		return errors.New("--leave needs --within")
-	case t.leave.given() && t.leave.value < t.within.value:
-		return errors.New("--leave must be at least --within")
+		return ask.UsageError("--replace needs --frame")
+	case t.leave.Given() && !t.within.Given():
+		return ask.UsageError("--leave needs --within")
+	case t.leave.Given() && t.leave.Less(t.within):
+		return ask.UsageError("--leave must be at least --within")
 	case t.input.OnDuplicate != "" && t.input.OnDuplicate != "last":
-		return errors.New("in a stream a repeated id is a move, so --on-duplicate can only be last")
+		return ask.UsageError("in a stream a repeated id is a move, so --on-duplicate can only be last")
 	}
 	return nil
 }
 
-func (t *tracking) run(ctx context.Context, c *call) error {
-	file, err := c.openDataFile(ctx, c.optionalFile())
+func (t *trackFlags) run(ctx context.Context, c *call) error {
+	file, err := c.openInputFile(ctx, c.optionalFile())
 	if err != nil {
 		return err
 	}
 	defer file.close()
 	began := time.Now()
-	db, stats, err := c.existing(t.settings, t.input.Metric)
+	db, stats, err := c.existing(t.creation, t.input.Metric)
 	if err != nil {
 		return err
 	}
@@ -93,46 +96,54 @@ func (t *tracking) run(ctx context.Context, c *call) error {
 	}
 	ctx, stopReading := context.WithCancel(ctx)
 	defer stopReading()
-	rows := &cursor{open: func() (*pointfile.Stream, error) { return pointfile.NewStream(ctx, file.name, file.File, opts) }}
-	defer rows.close(c)
+	rows := &track.Input{Name: file.name, Open: func() (*datafile.Stream, error) {
+		return datafile.NewStream(ctx, file.name, file.File, opts)
+	}}
+	defer func() {
+		c.notes(rows.Report().Warnings...)
+		rows.Close()
+	}()
 
 	if stats.Metric == noMetric { // The first row may choose it.
-		if rows.advance(); rows.err != nil && !errors.Is(rows.err, io.EOF) {
-			return rows.err
-		}
-	}
-	if db == nil {
-		if err := t.create(ctx, c, rows.report()); err != nil {
+		if err := rows.Start(); err != nil {
 			return err
 		}
 	}
-	line := &pipeline{file: file.name, ack: t.ack, stopReading: stopReading}
-	if stats.HistoryEvents > 0 {
-		line.opening = &opening{began, stats.Seq}
+	if db == nil {
+		if err := t.create(ctx, c, rows.Report()); err != nil {
+			return err
+		}
 	}
-	return t.apply(ctx, c, rows, line)
+	config := track.Config{
+		Input: rows, StopReading: stopReading, Framed: t.frame != "", Replace: t.replace, Expiry: t.ttl.expiry,
+		Ack: t.ack, Note: func(line string) { c.notes(line) },
+	}
+	if stats.HistoryEvents > 0 {
+		config.CatchUp = &track.CatchUp{Began: began, Seq: stats.Seq}
+	}
+	return t.apply(ctx, c, config)
 }
 
-func (t *tracking) create(ctx context.Context, c *call, report pointfile.Report) error {
+func (t *trackFlags) create(ctx context.Context, c *call, report datafile.Report) error {
 	m := cmp.Or(report.Metric, t.input.Metric)
 	if _, _, err := t.distances(m); err != nil {
 		return err
 	}
-	return c.subject.create(ctx, t.settings.options(report.Dim, m), leaveEmpty)
+	return c.subject.create(ctx, t.creation.options(report.Dim, m), leaveEmpty)
 }
 
 // writer returns the subject, with the metric that the rows so far have chosen
 // if it had none. It changes nothing unless the distances suit that metric.
-func (t *tracking) writer(c *call, rows *cursor) (*store.DB, store.Stats, error) {
+func (t *trackFlags) writer(c *call, rows *track.Input) (*store.DB, store.Stats, error) {
 	_, stats, err := c.subject.writer()
 	if err != nil {
 		return nil, stats, err
 	}
-	m := cmp.Or(stats.Metric, rows.report().Metric, t.input.Metric)
+	m := cmp.Or(stats.Metric, rows.Report().Metric, t.input.Metric)
 	if _, _, err := t.distances(m); err != nil {
 		return nil, stats, err
 	}
-	if err := c.subject.limitHistory(t.settings.historyLimit); err != nil {
+	if err := c.subject.limitHistory(t.creation.historyLimit); err != nil {
 		return nil, stats, err
 	}
 	return c.subject.writerUnder(m)
@@ -140,49 +151,51 @@ func (t *tracking) writer(c *call, rows *cursor) (*store.DB, store.Stats, error)
 
 // apply sends the rows through the pipeline. Deletes choose no metric, so if the
 // database has none, those before the first put go through on their own.
-func (t *tracking) apply(ctx context.Context, c *call, rows *cursor, line *pipeline) (err error) {
-	db, stats, err := t.writer(c, rows)
+func (t *trackFlags) apply(ctx context.Context, c *call, config track.Config) (err error) {
+	db, stats, err := t.writer(c, config.Input)
 	if err != nil {
 		return err
 	}
-	reader, err := t.newUpdateReader(ctx, c, rows, db, stats)
+	to := c.reply()
+	to.Format = c.formatOr(output.JSONL)
+	config.Events = to.NewEventWriter(stats.Metric, t.ack)
+	pipeline, err := track.New(ctx, config, db, stats)
 	if err != nil {
 		return err
 	}
-	line.events = c.newEventWriter(output.JSONL, stats.Metric, t.ack)
-	defer func() { err = worst(line.events.Close(), unlessCanceled(err)) }()
-	pump := func(read func(context.Context, *queue[update]) error) error {
+	defer func() { err = exit.Worst(config.Events.Close(), interrupt.Ignore(err)) }()
+	withFeed := func(run func(*store.DB, *store.Feed) error) error {
 		feed, err := t.follow(ctx, db, stats.Metric)
 		if err != nil {
 			return err
 		}
 		defer feed.Close()
-		return line.run(db, feed, read)
+		return run(db, feed)
 	}
 	if stats.Metric == noMetric {
-		if err := pump(reader.readDeletes); err != nil {
+		if err := withFeed(pipeline.RunLeadingDeletes); err != nil {
 			return err
 		}
-		if db, stats, err = t.writer(c, rows); err != nil {
+		if db, stats, err = t.writer(c, config.Input); err != nil {
 			return err
 		}
 	}
-	return pump(reader.read)
+	return withFeed(pipeline.Run)
 }
 
-func (t *tracking) distances(m metric.Metric) (enter, leave float64, err error) {
+func (t *trackFlags) distances(m metric.Metric) (enter, leave float64, err error) {
 	if m == noMetric { // Their units cannot be judged yet.
 		return 0, 0, nil
 	}
-	if enter, err = t.within.under(m); err != nil {
+	if enter, err = t.within.Under(m); err != nil {
 		return 0, 0, err
 	}
-	leave, err = t.leave.under(m)
+	leave, err = t.leave.Under(m)
 	return enter, max(enter, leave), err
 }
 
-func (t *tracking) follow(ctx context.Context, db *store.DB, m metric.Metric) (*store.Feed, error) {
-	if !t.within.given() || m == noMetric {
+func (t *trackFlags) follow(ctx context.Context, db *store.DB, m metric.Metric) (*store.Feed, error) {
+	if !t.within.Given() || m == noMetric {
 		return db.Follow(ctx)
 	}
 	enter, leave, err := t.distances(m)

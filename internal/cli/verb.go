@@ -3,18 +3,21 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/cpdb/cpdb/internal/cli/output"
-	"github.com/cpdb/cpdb/internal/cli/progress"
-	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/output"
 )
 
-// A verb is returned by a function that first registers the verb's flags.
+// A definition registers a verb's flags, and returns the verb that reads them.
+type definition func(*flagSet) verb
+
+// A verb is what help says about one, and what it does.
 type verb struct {
 	// use is the name and the operands, of which the first is the subject: the
 	// DB or SRC that the shell supplies. [X] is optional and X... repeats.
@@ -22,29 +25,25 @@ type verb struct {
 	short, long string
 	examples    []string
 	formats     []string // if not those of package output
+	notInShell  bool
 	run         func(ctx context.Context, c *call) error
 }
 
-// A call is one run of a verb.
-type call struct {
-	*app
-	subject  *database
-	operands []string // those after the subject
-	format   string   // empty if none was chosen
-	noGuard  bool
-	working  *progress.Task
-}
-
-func (a *app) command(define func(*flagSet) verb) *cobra.Command {
+// command makes a verb known to cobra. In the shell it returns nil for a verb
+// that cannot run there.
+func (a *app) command(define definition) *cobra.Command {
 	cmd := &cobra.Command{}
 	cmd.Flags().SortFlags = false
 	flags := &flagSet{FlagSet: cmd.Flags(), cmd: cmd, app: a}
 	v, c := define(flags), &call{app: a}
+	if v.notInShell && a.session != nil {
+		return nil
+	}
 
 	if v.formats == nil {
 		v.formats = output.Formats()
 	}
-	flags.choice(&c.format, "format", "print in the format `NAME`", v.formats)
+	choice(flags, &c.format, "format", "print in the format `NAME`", v.formats)
 	flags.BoolVar(&c.noGuard, "no-formula-guard", false, "in CSV, leave text that a spreadsheet would run as it is")
 
 	words := strings.Fields(v.use)
@@ -62,7 +61,11 @@ func (a *app) command(define func(*flagSet) verb) *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		c.working = a.progress.Wait(cmd.Name())
 		defer c.working.End()
-		return c.run(cmd.Context(), v, args)
+		err := c.run(cmd.Context(), v, args)
+		if _, misused := errors.AsType[ask.UsageError](err); misused {
+			return a.misuse(cmd, err)
+		}
+		return err
 	}
 	return cmd
 }
@@ -79,45 +82,4 @@ func checkOperands(names, args []string) error {
 
 func repeats(names []string) bool {
 	return len(names) > 0 && strings.HasSuffix(names[len(names)-1], "...")
-}
-
-func (c *call) run(ctx context.Context, v verb, args []string) error {
-	if c.session != nil {
-		c.subject, c.operands = c.session.subject, args
-		return v.run(ctx, c)
-	}
-	c.subject = &database{}
-	if len(args) > 0 {
-		c.subject.name, c.operands = args[0], args[1:]
-	}
-	err := v.run(ctx, c)
-	return worst(err, c.subject.close())
-}
-
-// formatOr returns the format that the flag or else the shell has chosen.
-func (c *call) formatOr(fallback output.Format) output.Format {
-	switch {
-	case c.format != "":
-		return output.Format(c.format)
-	case c.session != nil:
-		return cmp.Or(c.session.format, fallback)
-	default:
-		return fallback
-	}
-}
-
-func (c *call) style(m metric.Metric) output.Style {
-	return output.Style{Format: c.formatOr(output.Table), Geo: m == metric.Geo, NoGuard: c.noGuard}
-}
-
-// forPeople reports whether the output is a table rather than a machine format.
-func (c *call) forPeople() bool { return c.formatOr(output.Table) == output.Table }
-
-// summarize prints what a verb did: a sentence for people, or else a record.
-func (c *call) summarize(sentence string, fields ...output.Field) error {
-	if !c.forPeople() {
-		return output.WriteOne(c.stdout, c.style(noMetric), fields...)
-	}
-	_, err := fmt.Fprintln(c.stdout, sentence)
-	return err
 }

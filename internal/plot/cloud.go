@@ -28,7 +28,7 @@ func (s *scene) cloud(n int, places iter.Seq[vec], ink color.NRGBA) {
 	}
 }
 
-// density shades each cell of area, one pixel wide, by the logarithm of the
+// density shades each pixel of an image that covers area by the logarithm of the
 // number of places in it. A lone point stays visible beside a crowd of millions.
 func density(places iter.Seq[vec], area box, rows int, ink color.NRGBA) image.Image {
 	const shades, faintest = 12, 0.4 // few shades compress well

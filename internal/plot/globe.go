@@ -9,7 +9,8 @@ func cosDegrees(x float64) float64 { return math.Cos(x * radiansPerDegree) }
 
 // wrapLongitude returns the spelling of lon in [-180, 180). It is exact.
 func wrapLongitude(lon float64) float64 {
-	if lon = math.Remainder(lon, 360); lon == 180 {
+	lon = math.Remainder(lon, 360)
+	if lon == 180 {
 		return -180
 	}
 	return lon

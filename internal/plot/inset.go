@@ -15,9 +15,9 @@ func (s *scene) drawInset() {
 	center := insetPanel.center()
 	a, b := center, center
 	offset := s.offsetsFromPair(pair)
-	if reach := offset(pair.J); pair.Distance > 0 && reach.length() > 0 {
+	if span := offset(pair.J); pair.Distance > 0 && span.length() > 0 {
 		place := func(i int) vec {
-			v := offset(i).over(reach.length()).minus(reach.over(reach.length()).over(2))
+			v := offset(i).over(span.length()).minus(span.over(span.length()).over(2))
 			return center.plus(vec{v.x, -v.y}.times(insetGap))
 		}
 		a, b = place(pair.I), place(pair.J)
@@ -55,7 +55,7 @@ func (s *scene) drawNeighbors(pair Pair, place func(i int) vec) {
 // ends differ most, and a point that is far off in another one is at infinity.
 func (c *Chart) offsetsFromPair(pair Pair) func(i int) vec {
 	origin := c.point(pair.I)
-	if c.Geo {
+	if c.LonLat {
 		return func(i int) vec { return seenFrom(origin, c.point(i)) }
 	}
 	gaps := make([]float64, c.Dim)

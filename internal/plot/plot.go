@@ -27,7 +27,7 @@ type Chart struct {
 
 	Dim    int       // may be 0 if there are no points
 	Coords []float64 // flat: x0 y0 x1 y1 …
-	Geo    bool      // Coords are longitude and latitude in degrees
+	LonLat bool      // Coords are longitude and latitude in degrees
 
 	// Pairs are marked on the map, and must come closest first: the first
 	// is magnified and the first ten are numbered. There may be none, or millions.
@@ -63,7 +63,7 @@ func (c *Chart) check() error {
 	switch {
 	case len(c.Coords) > 0 && (c.Dim < 1 || len(c.Coords)%c.Dim != 0):
 		return fmt.Errorf("%d coordinates do not make points of %d dimensions", len(c.Coords), c.Dim)
-	case len(c.Coords) > 0 && c.Geo && c.Dim != 2:
+	case len(c.Coords) > 0 && c.LonLat && c.Dim != 2:
 		return errors.New("geo points have two coordinates, longitude and latitude")
 	}
 	for i, x := range c.Coords {

@@ -158,7 +158,7 @@ func TestBadChartsAreRefused(t *testing.T) {
 	for want, c := range map[string]*Chart{
 		"3 coordinates":          {Dim: 2, Coords: []float64{1, 2, 3}},
 		"0 dimensions":           {Coords: []float64{1}},
-		"longitude and latitude": {Dim: 1, Coords: []float64{1}, Geo: true},
+		"longitude and latitude": {Dim: 1, Coords: []float64{1}, LonLat: true},
 		"NaN":                    {Dim: 1, Coords: []float64{math.NaN()}},
 		"pair (0, 1)":            {Dim: 1, Coords: []float64{1}, Pairs: []Pair{{0, 1, 0}}},
 	} {

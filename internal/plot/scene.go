@@ -48,8 +48,10 @@ func (s *scene) draw() {
 	v := newView(s.Chart, mapPanel.shrunk(mapMargin))
 	s.drawAxes(v)
 	s.cloud(s.count(), func(yield func(vec) bool) {
-		for i := 0; i < s.count() && yield(v.place(i)); {
-			i++
+		for i := range s.count() {
+			if !yield(v.place(i)) {
+				return
+			}
 		}
 	}, pointInk)
 	if len(s.Pairs) == 0 {

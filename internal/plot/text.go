@@ -71,16 +71,19 @@ func (f *face) shorten(s string, width float64) string {
 	}
 	runes := []rune(s)
 	head, tail := 0, len(runes)
-	for room := width - f.advance('…'); ; {
-		if head <= len(runes)-tail {
-			if room -= f.advance(runes[head]); room < 0 {
-				break
-			}
+	room := width - f.advance('…')
+	for { // Keep a character from each end in turn, while they fit.
+		next, fromHead := tail-1, head <= len(runes)-tail
+		if fromHead {
+			next = head
+		}
+		room -= f.advance(runes[next])
+		if room < 0 {
+			break
+		}
+		if fromHead {
 			head++
 		} else {
-			if room -= f.advance(runes[tail-1]); room < 0 {
-				break
-			}
 			tail--
 		}
 	}

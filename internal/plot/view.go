@@ -58,7 +58,7 @@ func (v *view) place(i int) vec {
 
 // crossesEdge reports whether the short way between the ends of p leaves the map at one side and enters at the other.
 func (v *view) crossesEdge(p Pair) bool {
-	return v.chart.Geo && math.Abs(v.x.offsetAt(v.place(p.I).x)-v.x.offsetAt(v.place(p.J).x)) > 180
+	return v.chart.LonLat && math.Abs(v.x.offsetAt(v.place(p.I).x)-v.x.offsetAt(v.place(p.J).x)) > 180
 }
 
 // newView fits the chart's points into area.
@@ -68,7 +68,7 @@ func newView(c *Chart, area box) *view {
 		return v
 	}
 	lowest, spread := bounds(c)
-	if c.Geo {
+	if c.LonLat {
 		west, width := longitudeRange(c)
 		v.x = axis{kind: longitudeAxis, name: "longitude", coord: 0, origin: west}
 		v.y = axis{kind: latitudeAxis, name: "latitude", coord: 1, origin: lowest[1]}

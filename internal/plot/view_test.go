@@ -46,14 +46,14 @@ func (c inspector) text(s string, at vec, align alignment, f *face, _ color.NRGB
 // hardChart draws a few points at any scale and any offset, down to single ulps apart.
 func hardChart(t *rapid.T) *Chart {
 	c := &Chart{Dim: rapid.IntRange(1, 5).Draw(t, "dim")}
-	c.Geo = c.Dim == 2 && rapid.Bool().Draw(t, "geo")
+	c.LonLat = c.Dim == 2 && rapid.Bool().Draw(t, "geo")
 	magnitudes := rapid.SampledFrom([]float64{0, 5e-324, 1e-300, 1e-14, 1.2345678e-4, 1, 60, 90, 180, 1234567.8, 1.23456789e290, 1e300})
 	n := rapid.IntRange(0, 14).Draw(t, "n")
 	c.Coords = make([]float64, n*c.Dim)
 	for d := range c.Dim {
 		base := magnitudes.Draw(t, "base") * float64(rapid.IntRange(-1, 1).Draw(t, "sign"))
 		step, limit := magnitudes.Draw(t, "step"), maxCoord
-		if c.Geo {
+		if c.LonLat {
 			limit = []float64{180, 90}[d]
 		}
 		for i := range n {
@@ -94,7 +94,7 @@ func TestAxes(t *testing.T) {
 		"huge":      {Chart{Dim: 1, Coords: []float64{-1e300, 1e300}}, []string{"−1e300", "0", "4e299"}},
 		"tiny":      {Chart{Dim: 1, Coords: []float64{0, 1e-300}}, []string{"3e−301", "1e−300"}},
 		"far off":   {Chart{Dim: 1, Coords: []float64{1e15, 1e15 + 1}}, []string{"x − 1e15", "0.5"}},
-		"date line": {Chart{Dim: 2, Geo: true, Coords: []float64{178, -17, -178, -18}}, []string{"179°E", "180°", "179°W", "17°S"}},
+		"date line": {Chart{Dim: 2, LonLat: true, Coords: []float64{178, -17, -178, -18}}, []string{"179°E", "180°", "179°W", "17°S"}},
 		"widest two": {Chart{Dim: 4, Coords: []float64{0, 0, 0, 0, 1, 5, 2, 7}},
 			[]string{"coordinate 2", "coordinate 4", "2 points in 4 dimensions, shown in the widest two"}},
 		"one point": {Chart{Dim: 2, Coords: []float64{3, 4}}, []string{"1 point", "3", "4", "no pair to show"}},
@@ -119,7 +119,7 @@ func TestLongitudeRange(t *testing.T) {
 		{[]float64{180, -180}, -180, 0},
 		{slices.Delete(world, 5, 6), -170, 340},
 	} {
-		c := &Chart{Dim: 2, Geo: true}
+		c := &Chart{Dim: 2, LonLat: true}
 		for _, lon := range test.lons {
 			c.Coords = append(c.Coords, lon, 0)
 		}

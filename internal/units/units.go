@@ -1,6 +1,9 @@
 // Package units reads distances as people type them and prints them as people
 // read them. A printed distance, read back, is never less than the original,
 // so it finds its pair when it is used as a radius.
+//
+// It is also where the command learns what a metric's numbers mean, so that no
+// verb or output format need know one metric from another.
 package units
 
 import (
@@ -9,10 +12,19 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/cpdb/cpdb/metric"
 )
 
+// IsLonLat reports whether the coordinates under m are a longitude and a
+// latitude in degrees, as maps and GeoJSON need.
+func IsLonLat(m metric.Metric) bool { return m == metric.Geo }
+
+// inMeters reports whether the distances under m are lengths in meters.
+func inMeters(m metric.Metric) bool { return m == metric.Geo }
+
 // Suffixes are tried in order, so each comes before those that end it.
-var known = []struct {
+var suffixes = []struct {
 	suffix string
 	meters *big.Rat
 }{
@@ -25,29 +37,54 @@ var known = []struct {
 	{"m", big.NewRat(1, 1)},
 }
 
-// Parse reads a number of at least 0 with an optional unit. With a unit, the
-// distance is in meters.
-func Parse(text string) (distance float64, hasUnit bool, err error) {
+// A Distance is one that a user gave. Its unit can be judged only once the
+// metric is known. The zero value is a distance that was not given.
+type Distance struct {
+	text    string
+	value   float64 // in meters, if hasUnit
+	hasUnit bool
+}
+
+// ParseDistance reads a number of at least 0 with an optional unit.
+func ParseDistance(text string) (Distance, error) {
 	number, meters := cutUnit(strings.ToLower(strings.TrimSpace(text)))
-	distance, err = strconv.ParseFloat(number, 64)
-	if err != nil || math.IsNaN(distance) {
-		return 0, false, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, mi or nmi", text)
+	value, err := strconv.ParseFloat(number, 64)
+	if err != nil || math.IsNaN(value) {
+		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, mi or nmi", text)
 	}
-	if distance < 0 {
-		return 0, false, fmt.Errorf("the distance %s is negative", text)
+	if value < 0 {
+		return Distance{}, fmt.Errorf("the distance %s is negative", text)
 	}
 	if meters == nil {
-		return distance, false, nil
+		return Distance{text: text, value: value}, nil
 	}
 	// Decimal arithmetic rounds once: 1.001km is 1001 m, not a hair less.
-	if exact, finite := new(big.Rat).SetString(strconv.FormatFloat(distance, 'e', -1, 64)); finite {
-		distance, _ = exact.Mul(exact, meters).Float64()
+	if exact, finite := new(big.Rat).SetString(strconv.FormatFloat(value, 'e', -1, 64)); finite {
+		value, _ = exact.Mul(exact, meters).Float64()
 	}
-	return distance, true, nil
+	return Distance{text: text, value: value, hasUnit: true}, nil
+}
+
+// Given reports whether d was given.
+func (d Distance) Given() bool { return d.text != "" }
+
+// String returns d as it was typed.
+func (d Distance) String() string { return d.text }
+
+// Less reports whether d is shorter than other.
+func (d Distance) Less(other Distance) bool { return d.value < other.value }
+
+// Under returns d as m measures it, or an error if its unit means nothing there.
+func (d Distance) Under(m metric.Metric) (float64, error) {
+	if d.hasUnit && !inMeters(m) {
+		return 0, fmt.Errorf("%s: units need the geo metric; give a plain number, "+
+			"or --metric geo if the coordinates are longitude and latitude", d.text)
+	}
+	return d.value, nil
 }
 
 func cutUnit(text string) (number string, meters *big.Rat) {
-	for _, unit := range known {
+	for _, unit := range suffixes {
 		if number, ok := strings.CutSuffix(text, unit.suffix); ok {
 			return strings.TrimSpace(number), unit.meters
 		}
@@ -55,11 +92,10 @@ func cutUnit(text string) (number string, meters *big.Rat) {
 	return text, nil
 }
 
-// Format prints a distance to a few digits, rounded up. A geo distance is in
-// meters and gets a unit.
-func Format(distance float64, geo bool) string {
+// Format prints a distance to a few digits, rounded up, with a unit if m has one.
+func Format(distance float64, m metric.Metric) string {
 	switch {
-	case !geo:
+	case !inMeters(m):
 		return roundUp(distance, 6, 0)
 	case distance < 1000:
 		return roundUp(distance, 4, 0) + " m"
@@ -87,28 +123,4 @@ func roundUp(x float64, digits, shift int) string {
 		return strconv.FormatFloat(x, 'e', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-// Count prints n with thousands separators and its noun: "1 point", "3,376 points".
-func Count[N int | int64 | uint64](n N, noun string) string {
-	digits := fmt.Sprint(n)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	if n != 1 {
-		noun += "s"
-	}
-	return digits + " " + noun
-}
-
-// Bytes prints a size in decimal units: "512 B", "1.5 MB".
-func Bytes(n int64) string {
-	if n < 1000 {
-		return fmt.Sprintf("%d B", n)
-	}
-	size, prefixes := float64(n)/1000, "kMGTPE"
-	for size >= 999.95 {
-		size, prefixes = size/1000, prefixes[1:]
-	}
-	return fmt.Sprintf("%.1f %cB", size, prefixes[0])
 }

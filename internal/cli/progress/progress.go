@@ -14,10 +14,10 @@ import (
 )
 
 const (
-	// patience is how long the terminal must be still before the line appears.
-	patience = 400 * time.Millisecond
-	refresh  = 100 * time.Millisecond
-	barCells = 20
+	// showAfter is how long the terminal must be still before the line appears.
+	showAfter = 400 * time.Millisecond
+	refresh   = 100 * time.Millisecond
+	barWidth  = 20
 )
 
 // A Line shows the task most recently started. A nil Line shows nothing.
@@ -63,7 +63,8 @@ func (l *Line) Start(label string, amount func(int64) string) *Task {
 		l.show(outer)
 	})
 	go func() {
-		for tick := time.Tick(refresh); ; {
+		tick := time.Tick(refresh)
+		for {
 			select {
 			case <-ended:
 				return
@@ -99,7 +100,7 @@ func (l *Line) show(task *Task) (previous *Task) {
 func (l *Line) draw(task *Task, now time.Time) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.task != task || l.midLine || now.Sub(l.stillSince) < patience {
+	if l.task != task || l.midLine || now.Sub(l.stillSince) < showAfter {
 		return
 	}
 	width := l.width() - 1
@@ -138,7 +139,7 @@ func (t *Task) figures(elapsed time.Duration) string {
 	share := min(float64(done)/float64(total), 1)
 	left := time.Duration(float64(elapsed) * (1 - share) / share)
 	return fmt.Sprintf("[%-*s] %3d%%  %s  %s left",
-		barCells, strings.Repeat("=", int(share*barCells)), int(share*100), rate, left.Round(time.Second))
+		barWidth, strings.Repeat("=", int(share*barWidth)), int(share*100), rate, left.Round(time.Second))
 }
 
 // Around returns a writer that erases the line before it writes to w, for

@@ -51,8 +51,8 @@ func TestLine(t *testing.T) {
 		outer := line.Wait("working")
 		task := line.Start("reading a long name", func(n int64) string { return strconv.FormatInt(n, 10) + " B" })
 		task.Set(100, 400)
-		expect(patience/2, "")
-		expect(2*time.Second-patience/2, "reading a long name  [=====               ]  25%  50 B/s  6s left")
+		expect(showAfter/2, "")
+		expect(2*time.Second-showAfter/2, "reading a long name  [=====               ]  25%  50 B/s  6s left")
 
 		if _, err := io.WriteString(line.Around(terminal), "a note\n"); err != nil {
 			t.Fatal(err)

@@ -1,0 +1,44 @@
+package ask
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/store"
+)
+
+// Get asks for one point. If none has the id, the answer is a [NoError].
+type Get struct {
+	ID string
+}
+
+// Answer writes one point record.
+func (q *Get) Answer(ctx context.Context, src *Source, to *Reply) error {
+	return src.withDatabase(ctx, src.Input, func(db *store.DB, stats store.Stats) error {
+		p, err := db.Get(q.ID)
+		switch {
+		case errors.Is(err, store.ErrNotFound):
+			return NoSuchID(src.Name, q.ID)
+		case err != nil:
+			return err
+		case to.ForPeople():
+			id, coords, expires, data := pointValues(p)
+			return output.WriteOne(to.Out, to.Style(stats.Metric), id.As("id"), coords.As("coords"), expires.As("expires"), data.As("data"))
+		case to.Format == output.JSON:
+			_, err := to.Out.Write(append(datafile.AppendJSON(nil, datafile.Point(p)), '\n'))
+			return err
+		default:
+			one := Selection{Dim: stats.Dim, Metric: stats.Metric, Len: 1, Points: sequenceOf([]store.Point{p})}
+			return one.Write(to)
+		}
+	})
+}
+
+// NoSuchID returns the [NoError] for ids that the named source lacks.
+func NoSuchID(source string, ids ...string) error {
+	return Nof("%s: no point has the id %s", source, strings.Join(mapped(ids, strconv.Quote), " or "))
+}

@@ -1,0 +1,51 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/cpdb/cpdb/index"
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/store"
+)
+
+// GridNames are what flags and records call the kinds of grid, by kind.
+var GridNames = []string{index.Hashed: "hash", index.BTree: "btree"}
+
+// Info asks what a source is like.
+type Info struct{}
+
+// Answer writes one record. It leaves the points of a database unloaded.
+func (Info) Answer(_ context.Context, src *Source, to *Reply) error {
+	stats, err := src.stats()
+	if err != nil {
+		return err
+	}
+	fields := append(shapeFields(stats.Points, stats.Dim, stats.Metric), output.Int(stats.Seq).As("seq"))
+	fields = append(fields, to.closestFields(stats.Closest, stats.Metric)...)
+	return output.WriteOne(to.Out, to.Style(stats.Metric), append(fields,
+		output.Text(GridNames[stats.Grid]).As("grid"),
+		output.Int(stats.Rebuilds).As("rebuilds"),
+		output.Int(stats.HistoryEvents).As("history_events"),
+		output.Int(stats.HistoryLimit).As("history_limit"),
+		output.Int(stats.HistorySince).As("history_since"),
+		output.Bytes(stats.FileBytes).As("file_bytes"),
+		output.Time(stats.LastCheckpoint).As("last_checkpoint"),
+	)...)
+}
+
+func shapeFields(points, dim int, m metric.Metric) []output.Field {
+	return []output.Field{
+		output.Int(points).As("points"),
+		output.Int(dim).As("dim"),
+		output.Text(cmp.Or(m, metric.Euclidean).String()).As("metric"),
+	}
+}
+
+func (r *Reply) closestFields(closest store.Pair, m metric.Metric) []output.Field {
+	if r.ForPeople() {
+		return []output.Field{output.Text(DescribePair(closest, m)).As("closest")}
+	}
+	return PairFields(closest)
+}

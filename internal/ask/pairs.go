@@ -1,0 +1,76 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/store"
+)
+
+// Pairs asks for every pair within a distance.
+type Pairs struct {
+	Within units.Distance
+	Count  bool // only how many
+	Sort   bool // closest first, not as they are found
+	Limit  int  // the most pairs; 0 is no limit
+	Fields []string
+}
+
+// Answer writes pair records, or a number.
+func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
+	s, err := src.search(ctx, scope{fields: q.Fields})
+	if err != nil {
+		return err
+	}
+	eps, err := q.Within.Under(s.metric())
+	if err != nil {
+		return err
+	}
+	if q.Count {
+		n, err := q.count(ctx, s, eps)
+		if err != nil {
+			return err
+		}
+		return to.count(n)
+	}
+	pairs := s.pairsWithin(ctx, eps)
+	if q.Sort {
+		if pairs, err = q.sorted(ctx, s, eps); err != nil {
+			return err
+		}
+	}
+	n, err := to.writePairs(ctx, s, q.Fields, pairs, q.Limit)
+	if err == nil && n == 0 {
+		to.explainEmpty("no pair is within %v", q.Within)
+	}
+	return err
+}
+
+// count returns how many pairs the answer has.
+func (q *Pairs) count(ctx context.Context, s search, eps float64) (int64, error) {
+	n, err := s.countWithin(ctx, eps)
+	return min(n, cmp.Or(int64(q.Limit), n)), err
+}
+
+// sorted returns the pairs of the answer in order. They are the closest pairs
+// of all, so they are found as such, however many lie within eps.
+func (q *Pairs) sorted(ctx context.Context, s search, eps float64) (iter.Seq2[pair, error], error) {
+	const few = 100_000 // Past this, it pays to count before searching for so many.
+	k := int64(q.Limit)
+	if k == 0 || k > few {
+		var err error
+		if k, err = q.count(ctx, s, eps); err != nil {
+			return nil, err
+		}
+	}
+	if k > store.MaxResults {
+		return nil, fmt.Errorf("cannot sort %s; the limit is %s. Add --limit or --count, or leave out --sort",
+			units.Count(k, "pair"), units.Count(store.MaxResults, "pair"))
+	}
+	pairs, err := s.kClosest(ctx, max(int(k), 1))
+	return sequenceOf(slices.DeleteFunc(pairs, func(p pair) bool { return p.distance > eps })), err
+}

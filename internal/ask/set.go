@@ -1,0 +1,101 @@
+package ask
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/query"
+	"github.com/cpdb/cpdb/store"
+)
+
+// A set is a source laid out for package query. Its points are in order of id,
+// so that ties, which there follow indexes, follow ids. Even an empty set has a
+// dimension.
+type set struct {
+	query.Points
+	name string
+	ids  []string
+
+	// The rest of each point stays where it was: in db, or else in file.
+	db   *store.DB
+	file *datafile.Points
+	rows []int // by point, its index in file
+}
+
+// loadSet reads a data file, keeping the given fields, or all of a database.
+func (s *Source) loadSet(ctx context.Context, fields []string) (*set, error) {
+	if s.DB != nil {
+		return s.loadStored(ctx)
+	}
+	file, err := s.Load(ctx, s.keeping(fields))
+	if err != nil {
+		return nil, err
+	}
+	loaded := &set{name: s.Name, ids: make([]string, file.Len()), file: file}
+	loaded.Points = query.Points{Dim: max(file.Dim, 1), Metric: cmp.Or(file.Metric, metric.Euclidean), Coords: file.Coords}
+	for i := range loaded.ids {
+		loaded.ids[i] = file.ID(i)
+	}
+	loaded.rows = loaded.sort()
+	return loaded, nil
+}
+
+func (s *Source) loadStored(ctx context.Context) (*set, error) {
+	stats, err := s.stats()
+	if err != nil {
+		return nil, err
+	}
+	loaded := &set{name: s.Name, ids: make([]string, 0, stats.Points), db: s.DB}
+	loaded.Points = query.Points{Dim: max(stats.Dim, 1), Metric: stats.Metric, Coords: make([]float64, 0, stats.Points*stats.Dim)}
+	for p, err := range s.DB.All(ctx) {
+		if err != nil {
+			return nil, err
+		}
+		loaded.ids, loaded.Coords = append(loaded.ids, p.ID), append(loaded.Coords, p.Coords...)
+	}
+	loaded.sort()
+	return loaded, nil
+}
+
+// sort replaces the ids and coordinates by copies in order of id, and returns
+// the index that each point had.
+func (s *set) sort() []int {
+	order := idOrder(s.ids)
+	ids, coords := make([]string, len(s.ids)), make([]float64, 0, len(s.Coords))
+	for i, from := range order {
+		ids[i], coords = s.ids[from], append(coords, s.Coords[from*s.Dim:][:s.Dim]...)
+	}
+	s.ids, s.Coords = ids, coords
+	return order
+}
+
+func (s *set) empty() bool { return len(s.ids) == 0 }
+
+// ref returns the name by which records know point i.
+func (s *set) ref(i int) ref { return ref{id: s.ids[i], index: i} }
+
+func (s *set) lookUp(r ref) (store.Point, error) {
+	if s.db != nil {
+		return s.db.Get(r.id)
+	}
+	return store.Point(s.file.At(s.rows[r.index])), nil
+}
+
+// reconcile refuses two sets that cannot be paired. An empty one suits any other.
+func reconcile(a, b *set) error {
+	switch {
+	case b.empty():
+		b.Dim, b.Metric = a.Dim, a.Metric
+	case a.empty():
+		a.Dim, a.Metric = b.Dim, b.Metric
+	case a.Dim != b.Dim:
+		return fmt.Errorf("%s: has %d dimensions but %s has %d; --with needs the same in both", b.name, b.Dim, a.name, a.Dim)
+	case a.Metric != b.Metric:
+		return fmt.Errorf("%s: has the metric %v but %s has %v; --with needs the same in both (--metric sets a data file's)",
+			b.name, b.Metric, a.name, a.Metric)
+	}
+	return nil
+}

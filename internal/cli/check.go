@@ -1,0 +1,31 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/units"
+)
+
+func checkVerb(*flagSet) verb {
+	return verb{
+		use:   "check DB",
+		short: "Verify a database",
+		long: `Read all of a database and its log, verify them, and compare the stored closest
+pair with a fresh search. Nothing is changed. Damage is described, with status 2.`,
+		examples: []string{"cpdb check airports.cpdb"},
+		run:      check,
+	}
+}
+
+func check(ctx context.Context, c *call) error {
+	db, stats, err := c.subject.reader()
+	if err == nil {
+		err = db.Check(ctx)
+	}
+	if err != nil {
+		return err
+	}
+	return c.summarizeState(fmt.Sprintf("%s: ok, %s", output.Escape(c.subject.name), units.Count(stats.Points, "point")), stats)
+}

@@ -1,0 +1,17 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/cpdb/cpdb/internal/ask"
+)
+
+func getVerb(*flagSet) verb {
+	return verb{
+		use:      "get DB ID",
+		short:    "Print one point",
+		long:     "Print a point's coordinates, data and expiry. The exit status is 1 if no point\nhas that id.",
+		examples: []string{"cpdb get airports.cpdb JFK", "cpdb get airports.cpdb JFK --format json"},
+		run:      func(ctx context.Context, c *call) error { return c.answerStored(ctx, &ask.Get{ID: c.operands[0]}) },
+	}
+}

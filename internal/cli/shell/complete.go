@@ -1,0 +1,68 @@
+package shell
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/cpdb/cpdb/internal/output"
+)
+
+// CompleteLine completes the word before the cursor, which is counted in
+// characters, by asking what a system shell would ask.
+func (s *Shell) CompleteLine(line string, cursor int) (head string, completions []string, tail string) {
+	characters := []rune(line)
+	head, tail = string(characters[:cursor]), string(characters[cursor:])
+	words, _ := splitWords(head) // An open quote is a word being typed.
+	if len(words) == 0 || words[len(words)-1].end < len(head) {
+		words = append(words, word{start: len(head)})
+	}
+	typed := words[len(words)-1]
+	for _, candidate := range s.candidates(texts(words)) {
+		if strings.HasPrefix(candidate, typed.text) && output.Escape(candidate) == candidate {
+			completions = append(completions, quoteWord(candidate))
+		}
+	}
+	if len(completions) == 0 {
+		return head, nil, tail
+	}
+	if len(completions) == 1 && !strings.HasSuffix(strings.TrimSuffix(completions[0], "'"), string(filepath.Separator)) {
+		completions[0] += " "
+	}
+	return head[:typed.start], completions, tail
+}
+
+// candidates reads cobra's reply: a line for each, then ":" and the directive.
+func (s *Shell) candidates(args []string) []string {
+	var reply strings.Builder
+	root := s.Verbs()
+	root.SetOut(&reply)
+	root.SetErr(io.Discard)
+	root.SetArgs(append([]string{cobra.ShellCompNoDescRequestCmd}, args...))
+	if root.ExecuteContext(s.Lifetime) != nil {
+		return nil
+	}
+	lines := strings.Split(strings.TrimSuffix(reply.String(), "\n"), "\n")
+	found, directive := lines[:len(lines)-1], lines[len(lines)-1]
+	if directive == ":"+strconv.Itoa(int(cobra.ShellCompDirectiveDefault)) {
+		return append(found, filesBeside(args[len(args)-1])...)
+	}
+	return found
+}
+
+func filesBeside(prefix string) []string {
+	dir, _ := filepath.Split(prefix)
+	entries, _ := os.ReadDir(dir + ".") // A directory that cannot be read offers nothing.
+	names := make([]string, len(entries))
+	for i, entry := range entries {
+		names[i] = dir + entry.Name()
+		if entry.IsDir() {
+			names[i] += string(filepath.Separator)
+		}
+	}
+	return names
+}

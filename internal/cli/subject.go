@@ -1,0 +1,206 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/cpdb/cpdb/internal/cli/exit"
+	"github.com/cpdb/cpdb/internal/cli/wholefile"
+	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/vfs"
+	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/store"
+)
+
+// A subject is the DB or SRC of a call. A database is opened when it is first
+// needed, and is read-only until a verb writes. The shell keeps one for all its calls.
+//
+// It is written under SyncManual, so whoever writes must Sync before saying so.
+type subject struct {
+	name     string
+	db       *store.DB
+	writable bool
+	inMemory bool
+}
+
+// noMetric is the metric of a database whose first points are to choose it.
+var noMetric metric.Metric
+
+var errDashDatabase = errors.New("a database must be a file; - can only stand for a data file")
+
+// A missingError says that there is no database by that name.
+type missingError string
+
+func (e missingError) Error() string {
+	return string(e) + ": no such database (import, put and track create one)"
+}
+
+// reader returns the database for reading, and its state.
+func (s *subject) reader() (*store.DB, store.Stats, error) {
+	if s.db == nil {
+		if err := s.open(&store.Options{ReadOnly: true}); err != nil {
+			return nil, store.Stats{}, err
+		}
+	}
+	stats, err := s.db.Stats()
+	return s.db, stats, err
+}
+
+// writer returns the database for writing, and its state. It never creates one.
+func (s *subject) writer() (*store.DB, store.Stats, error) {
+	if s.inMemory || s.writable {
+		return s.reader()
+	}
+	return s.reopen(store.Options{})
+}
+
+// writerUnder is writer, and gives m to a database that has no metric yet.
+func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
+	db, stats, err := s.writer()
+	switch {
+	case err != nil || stats.Metric != noMetric || m == noMetric:
+		return db, stats, err
+	case !s.inMemory:
+		return s.reopen(store.Options{Metric: m})
+	}
+	// It has never had a point, so its seq is all that there is to keep.
+	err = s.createInMemory(&store.Options{Metric: m, Grid: stats.Grid, HistoryLimit: stats.HistoryLimit}, func(db *store.DB) error {
+		for range stats.Seq {
+			if _, err := db.Apply(new(store.Batch)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, store.Stats{}, err
+	}
+	return s.reader()
+}
+
+// limitHistory sets the history limit of a file, unless limit is 0. Events are
+// lost by it, so it comes after whatever may refuse the verb.
+func (s *subject) limitHistory(limit int) error {
+	_, stats, err := s.writer()
+	if err == nil && !s.inMemory && limit != 0 && limit != stats.HistoryLimit {
+		_, _, err = s.reopen(store.Options{HistoryLimit: limit})
+	}
+	return err
+}
+
+func (s *subject) reopen(opts store.Options) (*store.DB, store.Stats, error) {
+	opts.MustExist, opts.Sync = true, store.SyncManual
+	if err := s.close(); err != nil {
+		return nil, store.Stats{}, err
+	}
+	if err := s.open(&opts); err != nil {
+		return nil, store.Stats{}, err
+	}
+	return s.reader()
+}
+
+func (s *subject) open(opts *store.Options) error {
+	if s.name == dash {
+		return errDashDatabase
+	}
+	if _, err := os.Stat(s.name); errors.Is(err, fs.ErrNotExist) {
+		return missingError(s.name)
+	}
+	db, err := store.Open(s.name, opts)
+	if err == nil {
+		s.db, s.writable = db, !opts.ReadOnly
+	}
+	return err
+}
+
+// create makes the database with what fill puts in it, or else makes nothing.
+func (s *subject) create(ctx context.Context, opts *store.Options, fill func(*store.DB) error) error {
+	if s.inMemory {
+		return s.createInMemory(opts, fill)
+	}
+	// Built elsewhere, the new database would not notice a log that it cannot use.
+	path, err := vfs.Resolve(s.name)
+	if err != nil {
+		return fmt.Errorf("%s: %w", s.name, err)
+	}
+	if _, err := os.Lstat(dbfile.LogPath(path)); err == nil {
+		return fmt.Errorf("%s: is missing, but its log %s is not; put the database back, or remove the log to start afresh",
+			s.name, dbfile.LogPath(path))
+	}
+	err = wholefile.Create(s.name, func(temporary string) error {
+		db, err := store.Open(temporary, opts)
+		if err != nil {
+			return err
+		}
+		err = fill(db)
+		if err := exit.Worst(err, db.Close()); err != nil {
+			return err
+		}
+		return ctx.Err()
+	})
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s: another process created it meanwhile, so nothing was stored; try again", s.name)
+	}
+	return err
+}
+
+func (s *subject) createInMemory(opts *store.Options, fill func(*store.DB) error) error {
+	db, err := store.OpenMemory(opts)
+	if err != nil {
+		return err
+	}
+	if err := fill(db); err != nil {
+		return exit.Worst(err, db.Close())
+	}
+	return s.keepInMemory(db)
+}
+
+// keepInMemory makes db the subject's database, in place of any that it had.
+func (s *subject) keepInMemory(db *store.DB) error {
+	err := s.close()
+	s.db, s.inMemory = db, true
+	return err
+}
+
+func leaveEmpty(*store.DB) error { return nil }
+
+func (s *subject) close() error {
+	if s.db == nil {
+		return nil
+	}
+	db := s.db
+	s.db, s.writable = nil, false
+	return db.Close()
+}
+
+// isDataFile reports whether the name stands for anything but a database.
+func (s *subject) isDataFile() bool { return s.db == nil && !isDatabase(s.name) }
+
+// isDatabase looks only at regular files, since reading a pipe would use it up.
+func isDatabase(path string) bool {
+	if info, err := os.Stat(path); path == dash || err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close() //nolint:errcheck // Nothing was written.
+	return holdsDatabase(f)
+}
+
+// isAt reports whether path is the database's own file.
+func (s *subject) isAt(path string) bool {
+	own, err := os.Stat(s.name)
+	other, otherErr := os.Stat(path)
+	return s.db != nil && !s.inMemory && err == nil && otherErr == nil && os.SameFile(own, other)
+}
+
+func holdsDatabase(f *os.File) bool {
+	head := make([]byte, 8<<10)
+	n, _ := f.ReadAt(head, 0) // Whoever reads the file next reports its errors.
+	return dbfile.Sniff(head[:n])
+}
