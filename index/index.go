@@ -1,21 +1,32 @@
-// Package index keeps the closest pair of a changing set of points, in memory.
+// Package index keeps a changing set of points in memory, and always knows its
+// closest pair.
 //
 // A [Tracker] takes inserts, moves and deletes in expected constant time in few
-// dimensions, and always knows the closest pair. For a set that must outlive
-// the process, or for other questions about it, use package store.
+// dimensions. It answers the same questions as package store, under the same
+// names, and as exactly. For a set that must outlive the process, or that is
+// written and read by many goroutines, use store.
 package index
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 
 	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/metric"
 )
 
-// ErrInvalid marks, for [errors.Is], an argument that is refused. It is the
-// same value as in packages query and store.
-var ErrInvalid = space.ErrInvalid
+// MaxResults is the most entries in a result that is returned whole.
+const MaxResults = space.MaxResults
+
+// Errors for [errors.Is]. They are the same values as in package store.
+var (
+	// ErrInvalid marks an argument that is refused. Nothing has changed.
+	ErrInvalid = space.ErrInvalid
+	// ErrNotFound means that no point has the id.
+	ErrNotFound = live.ErrNotFound
+)
 
 // Kind is how the grid keeps its cells. Answers do not depend on it.
 type Kind uint8
@@ -45,15 +56,13 @@ type Options struct {
 	Kind   Kind
 }
 
-// A Pair is two ids, with A < B bytewise. Pairs rank by (Distance, A, B).
-type Pair struct {
-	A, B     string
-	Distance float64
-}
-
-// A Tracker is a set of points by id. Closest and Len may be called
-// concurrently, but not during a Put or a Delete. The zero value is an empty
-// tracker with zero Options.
+// A Tracker is a set of points by id. The zero value is an empty tracker with
+// zero Options.
+//
+// Put, Delete and Apply are writes, and every other method is a read. Any number
+// of reads may run at once, but a write must run alone, as under a
+// [sync.RWMutex]. An iterator reads only as its loop begins, and yields what it
+// found then, so the loop's body may write.
 type Tracker struct {
 	opts Options
 	// Both are nil until the dimension is known.
@@ -72,7 +81,7 @@ func New(opts Options) (*Tracker, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.space, t.set = sp, live.New(sp, live.Kind(opts.Kind))
+		t.fixSpace(sp)
 	}
 	return t, nil
 }
@@ -80,10 +89,24 @@ func New(opts Options) (*Tracker, error) {
 // Put inserts a point, or moves the one with this id. It copies coords. An id
 // has 1 to 1,024 bytes, and coordinates are finite and within ±1e300.
 func (t *Tracker) Put(id string, coords []float64) error {
-	if err := space.CheckID(id); err != nil {
+	sp, err := t.checkPut(t.space, id, coords)
+	if err != nil {
 		return err
 	}
-	sp, err := t.space, error(nil)
+	if err := t.checkRoom(1); err != nil {
+		return err
+	}
+	t.fixSpace(sp)
+	t.set.Put(id, coords)
+	return nil
+}
+
+// checkPut checks a point against a space. Given none, it returns the one that
+// the point would fix.
+func (t *Tracker) checkPut(sp *space.Space, id string, coords []float64) (_ *space.Space, err error) {
+	if err := space.CheckID(id); err != nil {
+		return nil, err
+	}
 	if sp == nil {
 		sp, err = space.New(len(coords), t.opts.Metric)
 	}
@@ -91,16 +114,23 @@ func (t *Tracker) Put(id string, coords []float64) error {
 		err = sp.Check(coords)
 	}
 	if err != nil {
-		return fmt.Errorf("point %q: %w", id, err)
+		return nil, fmt.Errorf("point %q: %w", id, err)
 	}
+	return sp, nil
+}
+
+func (t *Tracker) checkRoom(points int) error {
+	if points > space.MaxPoints-t.Len() {
+		return space.Invalidf("the tracker is full: the limit is %d points", space.MaxPoints)
+	}
+	return nil
+}
+
+// fixSpace gives the tracker its dimension, unless it has one.
+func (t *Tracker) fixSpace(sp *space.Space) {
 	if t.set == nil {
 		t.space, t.set = sp, live.New(sp, live.Kind(t.opts.Kind))
 	}
-	if t.set.Len() == space.MaxPoints {
-		return space.Invalidf("the tracker is full: the limit is %d points", space.MaxPoints)
-	}
-	t.set.Put(id, coords)
-	return nil
 }
 
 // Delete removes a point and reports whether it was there.
@@ -112,14 +142,32 @@ func (t *Tracker) Delete(id string) bool {
 	return found
 }
 
-// Closest returns the closest pair, in constant time. It reports false if
-// there are fewer than two points.
-func (t *Tracker) Closest() (Pair, bool) {
+// Get returns a copy of a point's coordinates, and reports whether it is there.
+func (t *Tracker) Get(id string) (coords []float64, ok bool) {
 	if t.set == nil {
-		return Pair{}, false
+		return nil, false
 	}
-	pair, ok := t.set.Closest()
-	return Pair(pair), ok
+	slot, ok := t.set.Slot(id)
+	if !ok {
+		return nil, false
+	}
+	return slices.Clone(t.set.Coords(slot)), true
+}
+
+// All yields the id and coordinates of every point, in no promised order. They
+// are copies, which the caller may change and keep.
+func (t *Tracker) All() iter.Seq2[string, []float64] {
+	return func(yield func(string, []float64) bool) {
+		if t.set == nil {
+			return
+		}
+		all := t.set.Snapshot()
+		for i := range all.Len() {
+			if !yield(all.ID(i), all.Coords(i)) {
+				return
+			}
+		}
+	}
 }
 
 // Len returns the number of points.

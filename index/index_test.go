@@ -1,10 +1,13 @@
 package index_test
 
 import (
+	"context"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/cpdb/cpdb/index"
@@ -84,4 +87,99 @@ func TestTheMostDimensions(t *testing.T) {
 	if got, _ := tracker.Closest(); err != nil || got != want {
 		t.Errorf("Closest() = %v, want %v (%v)", got, want, err)
 	}
+}
+
+func TestABadBatchChangesNothing(t *testing.T) {
+	for cause, spoil := range map[string]func(*index.Batch){
+		"empty":     func(b *index.Batch) { b.Delete("") },
+		"dimension": func(b *index.Batch) { b.Put("c", []float64{1}) },
+		"NaN":       func(b *index.Batch) { b.Put("c", []float64{1, math.NaN()}) },
+	} {
+		var tracker index.Tracker
+		var batch index.Batch
+		batch.Put("a", []float64{0, 0})
+		spoil(&batch)
+		if err := tracker.Apply(&batch); !errors.Is(err, index.ErrInvalid) || !strings.Contains(err.Error(), cause) || tracker.Len() != 0 {
+			t.Errorf("error %v and %d points, want ErrInvalid about %q and none", err, tracker.Len(), cause)
+		}
+		put(t, &tracker, "the dimension is still open", 1, 2, 3)
+	}
+}
+
+func errorOf[T any](_ T, err error) error { return err }
+
+func TestABadQuestionNamesItsCause(t *testing.T) {
+	ctx, origin := t.Context(), []float64{0, 0}
+	ended, cancel := context.WithCancel(ctx)
+	cancel()
+	filled := newTracker(t, index.Options{})
+	put(t, filled, "a", 0, 0)
+	for _, tracker := range []*index.Tracker{filled, new(index.Tracker)} {
+		for _, c := range []struct {
+			err, kind error
+			cause     string
+		}{
+			{errorOf(tracker.Nearest(ctx, origin, -1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.Nearest(ctx, nil, 1)), index.ErrInvalid, "dimension"},
+			{errorOf(tracker.NearestTo(ctx, "b", 1)), index.ErrNotFound, `"b"`},
+			{errorOf(tracker.Within(ctx, []float64{0, math.NaN()}, 1)), index.ErrInvalid, "NaN"},
+			{errorOf(tracker.InBox(ctx, []float64{1, 1}, origin)), index.ErrInvalid, "inside out"},
+			{errorOf(tracker.KClosest(ctx, -1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.Groups(ctx, -1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.CountWithin(ended, 1)), context.Canceled, "canceled"},
+			{tracker.Apply(nil), index.ErrInvalid, "nil"},
+		} {
+			if !errors.Is(c.err, c.kind) || !strings.Contains(c.err.Error(), c.cause) {
+				t.Errorf("error %v, want %v about %s", c.err, c.kind, c.cause)
+			}
+		}
+	}
+}
+
+// lineOf returns a tracker with the points "0", "1", … at 0, 1, …
+func lineOf(t *testing.T, n int) *index.Tracker {
+	tracker := newTracker(t, index.Options{})
+	for i := range n {
+		put(t, tracker, strconv.Itoa(i), float64(i))
+	}
+	return tracker
+}
+
+func TestTheBodyOfALoopMayWrite(t *testing.T) {
+	const n = 200
+	tracker, pairs := lineOf(t, n), 0
+	for id, coords := range tracker.All() {
+		tracker.Delete(id)
+		put(t, tracker, "moved "+id, 2*coords[0])
+	}
+	for pair, err := range tracker.PairsWithin(t.Context(), 2) {
+		if err != nil || pair.Distance != 2 {
+			t.Fatal(pair, err)
+		}
+		tracker.Delete(pair.A)
+		tracker.Delete(pair.B)
+		pairs++
+	}
+	if pairs != n-1 || tracker.Len() != 0 {
+		t.Errorf("%d pairs were yielded and %d points are left, want %d and none", pairs, tracker.Len(), n-1)
+	}
+}
+
+// The first of these reads builds an index that the others use.
+func TestReadsMayRunAtOnce(t *testing.T) {
+	tracker := lineOf(t, 50_000)
+	var readers sync.WaitGroup
+	for i := range 8 {
+		readers.Go(func() {
+			at := float64(1000 * (i + 1))
+			want := []index.Neighbor{{ID: strconv.Itoa(int(at)), Distance: 0.25}}
+			if got, err := tracker.Nearest(t.Context(), []float64{at + 0.25}, 1); err != nil || !slices.Equal(got, want) {
+				t.Errorf("Nearest = %v, %v; want %v", got, err, want)
+			}
+			if got, err := tracker.Within(t.Context(), []float64{at}, 100); err != nil || len(got) != 201 {
+				t.Errorf("Within found %d points, want 201 (%v)", len(got), err)
+			}
+		})
+	}
+	readers.Wait()
 }

@@ -124,13 +124,9 @@ func (db *DB) checkTracked(ctx context.Context) error {
 
 // checkClosest compares a pair with what the bulk join finds among all points.
 func checkClosest(ctx context.Context, which string, got live.Pair, all *live.Snapshot) error {
-	pairs, err := all.KClosest(ctx, 1)
+	want, err := all.Closest(ctx)
 	if err != nil {
 		return err
-	}
-	var want live.Pair
-	if len(pairs) > 0 {
-		want = pairs[0]
 	}
 	if got != want {
 		return dbfile.Corruptf("the %s closest pair is %v, but the points give %v", which, got, want)

@@ -5,13 +5,14 @@ import (
 	"fmt"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
 // Errors for errors.Is. Those of the file system are passed on, wrapped.
 var (
 	// ErrNotFound means that no point has the id.
-	ErrNotFound = errors.New("no such point")
+	ErrNotFound = live.ErrNotFound
 	// ErrTooFewPoints means that there are fewer than two points.
 	ErrTooFewPoints = space.ErrTooFewPoints
 	// ErrInvalid means that an argument is malformed or past a limit. Nothing
@@ -35,7 +36,7 @@ var (
 	ErrSlowWatcher = errors.New("watcher fell too far behind")
 )
 
-func notFound(id string) error { return fmt.Errorf("%w: %q", ErrNotFound, id) }
+func notFound(id string) error { return live.NotFound(id) }
 
 // withAdvice says what can be done about damage that keeps a database from use.
 func withAdvice(err error) error {

@@ -5,7 +5,6 @@ import (
 	"iter"
 
 	"github.com/cpdb/cpdb/index"
-	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -43,73 +42,23 @@ func (db *DB) CloserThan(eps float64) (pair Pair, ok bool, err error) {
 // KClosest returns the k closest pairs in order, or all if there are fewer. A
 // result of more than [MaxResults] pairs is refused.
 func (db *DB) KClosest(ctx context.Context, k int) ([]Pair, error) {
-	snapshot, err := db.snapshot(ctx, func(set *live.Set) *live.Snapshot { return set.SnapshotClosest(max(k, 0)) })
-	if err != nil {
-		return nil, err
-	}
-	found, err := snapshot.KClosest(ctx, k)
-	if err != nil {
-		return nil, err
-	}
-	pairs := make([]Pair, len(found))
-	for i, pair := range found {
-		pairs[i] = Pair(pair)
-	}
-	return pairs, nil
+	return db.questions().KClosest(ctx, k)
 }
 
 // PairsWithin yields every pair at most eps apart, in no promised order. Its
 // memory does not grow with the number of pairs.
 func (db *DB) PairsWithin(ctx context.Context, eps float64) iter.Seq2[Pair, error] {
-	return sequence(func(yield func(Pair) bool) error {
-		snapshot, err := db.snapshotWithin(ctx, eps)
-		if err != nil {
-			return err
-		}
-		for pair, err := range snapshot.PairsWithin(ctx, eps) {
-			if err != nil || !yield(Pair(pair)) {
-				return err
-			}
-		}
-		return nil
-	})
+	return db.questions().PairsWithin(ctx, eps)
 }
 
 // CountWithin returns how many pairs are at most eps apart.
 func (db *DB) CountWithin(ctx context.Context, eps float64) (int64, error) {
-	snapshot, err := db.snapshotWithin(ctx, eps)
-	if err != nil {
-		return 0, err
-	}
-	return snapshot.CountWithin(ctx, eps)
+	return db.questions().CountWithin(ctx, eps)
 }
 
 // Groups returns the sets of two or more points that are chained by pairs at
 // most eps apart: largest first, each with its ids in order. With eps 0 they are
 // the points that share a place.
 func (db *DB) Groups(ctx context.Context, eps float64) ([][]string, error) {
-	snapshot, err := db.snapshotWithin(ctx, eps)
-	if err != nil {
-		return nil, err
-	}
-	return snapshot.Groups(ctx, eps)
-}
-
-// snapshot copies what a long query needs, so that it can run with no lock.
-func (db *DB) snapshot(ctx context.Context, take func(*live.Set) *live.Snapshot) (snapshot *live.Snapshot, err error) {
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	err = db.view(func(s *state) error {
-		snapshot = take(s.points.set)
-		return nil
-	})
-	return snapshot, err
-}
-
-func (db *DB) snapshotWithin(ctx context.Context, eps float64) (*live.Snapshot, error) {
-	if err := space.CheckRadius(eps); err != nil {
-		return nil, err
-	}
-	return db.snapshot(ctx, func(set *live.Set) *live.Snapshot { return set.SnapshotWithin(eps) })
+	return db.questions().Groups(ctx, eps)
 }

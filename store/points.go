@@ -1,8 +1,6 @@
 package store
 
 import (
-	"context"
-
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
@@ -160,11 +158,7 @@ func (p *points) fillRows(rows *dbfile.Rows, first, end int) {
 
 // inTheWay returns the nearest point within eps of at but for id, or the zero value.
 func (p *points) inTheWay(id string, at []float64, eps float64) Neighbor {
-	// Only a context can make Nearest fail.
-	if found, _ := p.set.Nearest(context.Background(), at, 1, eps, id); len(found) > 0 {
-		return Neighbor(found[0])
-	}
-	return Neighbor{}
+	return Neighbor(p.set.NearestOther(id, at, eps))
 }
 
 // closestOf returns the closest pair, or the zero value.

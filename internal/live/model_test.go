@@ -3,7 +3,6 @@ package live
 import (
 	"cmp"
 	"maps"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -25,6 +24,14 @@ func byRank(a, b Pair) int {
 	return cmp.Or(strings.Compare(a.A, b.A), strings.Compare(a.B, b.B))
 }
 
+// An unlocked is a source whose set nobody writes meanwhile.
+type unlocked struct{ set *Set }
+
+func (u unlocked) Hold() (*Set, error) { return u.set, nil }
+func (unlocked) Release()              {}
+
+func ask(s *Set) Questions[Pair, Neighbor] { return Questions[Pair, Neighbor]{Source: unlocked{s}} }
+
 // A model does to a table of all distances what is done to a Set.
 type model struct {
 	*rapid.T
@@ -39,6 +46,7 @@ func newModel(t *rapid.T, sp *space.Space, n int) *model {
 	m := &model{T: t, rng: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "history"), 0)), points: make([][]float64, n)}
 	m.set = New(sp, rapid.SampledFrom([]Kind{Hashed, BTree}).Draw(t, "kind"))
 	m.set.seed = m.rng.Uint64()
+	m.set.tuning = rapid.SampledFrom([]tuning{defaultTuning, {minVisits: 16}}).Draw(t, "tuning")
 	for i := range n {
 		m.ids, m.distances = append(m.ids, strconv.Itoa(i)), append(m.distances, make([]float64, n))
 	}
@@ -110,7 +118,7 @@ func (m *model) checkPairs() {
 	slices.SortFunc(all, byRank)
 	for _, k := range []int{1, 2 + m.rng.IntN(4), 1 + m.rng.IntN(60)} {
 		want := all[:min(k, len(all))]
-		if got, err := m.set.SnapshotClosest(k).KClosest(m.Context(), k); err != nil || !slices.Equal(got, want) {
+		if got, err := ask(m.set).KClosest(m.Context(), k); err != nil || !slices.Equal(got, want) {
 			m.Fatalf("KClosest(%d) = %v, %v; want %v", k, got, err, want)
 		}
 		if len(want) == 0 {
@@ -120,7 +128,7 @@ func (m *model) checkPairs() {
 		for len(want) < len(all) && all[len(want)].Distance == eps {
 			want = all[:len(want)+1]
 		}
-		got := slices.SortedFunc(maps.Keys(maps.Collect(m.set.SnapshotWithin(eps).PairsWithin(m.Context(), eps))), byRank)
+		got := slices.SortedFunc(maps.Keys(maps.Collect(ask(m.set).PairsWithin(m.Context(), eps))), byRank)
 		if !slices.Equal(got, want) {
 			m.Fatalf("PairsWithin(%v) gave %d pairs that are not the %d wanted", eps, len(got), len(want))
 		}
@@ -138,25 +146,22 @@ func (m *model) checkNeighbors(at []float64) {
 			all = append(all, Neighbor{m.ids[i], m.set.space.Metric.Distance(at, p)})
 		}
 	}
-	if slices.SortFunc(all, byNearness); len(all) == 0 {
+	slices.SortFunc(all, byNearness)
+	if len(all) == 0 {
 		return
 	}
-	k, except := 1+m.rng.IntN(12), all[m.rng.IntN(min(3, len(all)))].ID
-	others := slices.DeleteFunc(slices.Clone(all), func(n Neighbor) bool { return n.ID == except })
-	others = others[:min(k, len(others))]
-	if got, err := m.set.Nearest(m.Context(), at, k, math.Inf(1), except); err != nil || !slices.Equal(got, others) {
-		m.Fatalf("Nearest(%v, %d) = %v, %v; want %v", at, k, got, err, others)
+	k := 1 + m.rng.IntN([]int{3, 12, 2 * len(all)}[m.rng.IntN(3)])
+	if got, err := ask(m.set).Nearest(m.Context(), at, k); err != nil || !slices.Equal(got, all[:min(k, len(all))]) {
+		m.Fatalf("Nearest(%v, %d) = %v, %v; want the first of %v", at, k, got, err, all)
+	}
+	if got := m.set.NearestOther(all[0].ID, at, all[len(all)-1].Distance); len(all) > 1 && got != all[1] {
+		m.Fatalf("NearestOther(%s, %v) = %v, want %v", all[0].ID, at, got, all[1])
 	}
 
 	radius := all[m.rng.IntN(1+m.rng.IntN(len(all)))].Distance
 	want := slices.DeleteFunc(all, func(n Neighbor) bool { return n.Distance > radius })
-	var got []Neighbor
-	m.set.Within(at, radius, func(id string, distance float64) bool {
-		got = append(got, Neighbor{id, distance})
-		return true
-	})
-	if slices.SortFunc(got, byNearness); !slices.Equal(got, want) {
-		m.Fatalf("Within(%v, %v) = %v, want %v", at, radius, got, want)
+	if got, err := ask(m.set).Within(m.Context(), at, radius); err != nil || !slices.Equal(got, want) {
+		m.Fatalf("Within(%v, %v) = %v, %v; want %v", at, radius, got, err, want)
 	}
 }
 
@@ -167,24 +172,20 @@ func (m *model) checkBox(a, b []float64) {
 			lo[axis], hi[axis] = hi[axis], lo[axis]
 		}
 	}
-	var got, want []string
+	var want []string
 	for i, p := range m.points {
 		if p != nil && m.set.space.InBox(p, lo, hi) {
 			want = append(want, m.ids[i])
 		}
 	}
-	m.set.InBox(lo, hi, func(id string) bool {
-		got = append(got, id)
-		return true
-	})
-	if slices.Sort(got); !slices.Equal(got, want) {
-		m.Fatalf("InBox(%v, %v) = %v, want %v", lo, hi, got, want)
+	if got, err := ask(m.set).InBox(m.Context(), lo, hi); err != nil || !slices.Equal(got, want) {
+		m.Fatalf("InBox(%v, %v) = %v, %v; want %v", lo, hi, got, err, want)
 	}
 }
 
 func (m *model) reload() {
 	loader := NewLoader(m.set.space, m.set.kind, 0)
-	loader.set.seed = m.rng.Uint64()
+	loader.set.seed, loader.set.tuning = m.rng.Uint64(), m.set.tuning
 	for slot := range m.set.Len() {
 		loader.Add([]byte(m.set.ID(slot)), m.set.Coords(slot))
 	}

@@ -1,14 +1,16 @@
 package live
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
-	"sync"
 
-	"github.com/cpdb/cpdb/internal/kdtree"
-	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
 )
+
+// This file has the questions about one place. Each first searches the set. If
+// that meets more points than maxVisits, it scans a snapshot instead.
 
 // A Neighbor is a point and its distance from some place.
 type Neighbor struct {
@@ -16,95 +18,204 @@ type Neighbor struct {
 	Distance float64
 }
 
-// ensureTree returns the tree of all site leaders, building it on first use.
-func (s *Set) ensureTree() *kdtree.Tree[treeKey] {
-	if tree := s.tree.Load(); tree != nil {
-		return tree
-	}
-	s.treeMu.Lock()
-	defer s.treeMu.Unlock()
-	if s.tree.Load() == nil {
-		s.tree.Store(s.buildTree())
-	}
-	return s.tree.Load()
+// maxVisits is about how many points a search can meet in the time that it
+// takes to copy them all.
+func (s *Set) maxVisits() int { return s.tuning.minVisits + s.Len()/16 }
+
+// visitsPerNearest is about how many points a search meets for each of the k
+// nearest, as its radius shrinks.
+const visitsPerNearest = 8
+
+var errTooManyPoints = space.Invalidf("the result has more than %d points (ask for less, or go through All)", space.MaxResults)
+
+// Nearest returns the k points nearest to a place, by distance and then id.
+func (q Questions[P, N]) Nearest(ctx context.Context, at []float64, k int) ([]N, error) {
+	return q.nearest(ctx, k, func(s *Set) ([]float64, int, error) { return at, -1, q.checkPlace(s, at) })
 }
 
-func (s *Set) buildTree() *kdtree.Tree[treeKey] {
-	c := s.census()
-	run := kdtree.Run[treeKey]{Keys: make([]treeKey, len(c.slots)), Coords: slices.Clone(c.join.Embedded())}
-	for i, slot := range c.slots {
-		run.Keys[i] = s.treeKey(slot)
-	}
-	return kdtree.New(s.space.Axes(), run)
-}
-
-// probes holds scratch space for reads, which may run concurrently.
-var probes = sync.Pool{New: func() any { return new(probe) }}
-
-// search is searchNear for any radius. It makes do with the grid while that serves,
-// so that watching a small distance costs no tree. Without a grid, the crowd
-// already is a tree of every leader.
-func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visitor) {
-	pr := probes.Get().(*probe)
-	if s.locator.boxes == nil || radius <= s.reach || s.tree.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
-		s.searchNear(s.aim(pr, at, radius), ball, visit)
-	} else {
-		s.searchTree(s.ensureTree(), at, s.space.Embed(&pr.scratch, at), ball, visit)
-	}
-	probes.Put(pr)
-}
-
-// Nearest returns the k nearest points within radius of a place, by distance
-// and then id. It leaves out the point whose id is except.
-func (s *Set) Nearest(ctx context.Context, at []float64, k int, radius float64, except string) ([]Neighbor, error) {
-	k = min(k, s.Len())
-	if k <= 0 {
-		return nil, nil
-	}
-	best, ball := space.NewBest(&s.order, k), s.space.Ball(radius)
-	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
-		if distance > radius {
-			return true
+// NearestTo is Nearest for the place of a point, which is left out.
+func (q Questions[P, N]) NearestTo(ctx context.Context, id string, k int) ([]N, error) {
+	return q.nearest(ctx, k, func(s *Set) ([]float64, int, error) {
+		slot, ok := s.Slot(id)
+		if !ok {
+			return nil, 0, NotFound(id)
 		}
-		prefetch.Of(&s.idRefs[leader.slot])
-		// A treeKey paired with itself ranks by its distance and id.
-		s.sites.each(leader.slot, func(slot uint32) bool {
-			return except != "" && s.ID(int(slot)) == except || best.Offer(int(slot), int(slot), distance)
+		return s.Coords(slot), slot, nil
+	})
+}
+
+// nearest asks about the place that locate returns, and leaves out the slot that it returns.
+func (q Questions[P, N]) nearest(ctx context.Context, k int, locate func(*Set) ([]float64, int, error)) (found []N, err error) {
+	var scan func() ([]N, error)
+	err = q.view(ctx, func(s *Set) error {
+		at, except, err := locate(s)
+		count := min(k, s.Len())
+		switch {
+		case err != nil || count == 0:
+			return err
+		case k < 0:
+			return space.Invalidf("k is %d, and must not be negative", k)
+		case count > space.MaxResults:
+			return errTooManyPoints
+		case count <= s.maxVisits()/visitsPerNearest:
+			best := space.NewBest(&s.order, count)
+			if s.offerNearest(best, at, math.Inf(1), except, s.maxVisits()) {
+				found, err = sortedNeighbors[N](ctx, &s.idList, best)
+				return err
+			}
+		}
+		snap, place := s.Snapshot(), slices.Clone(at)
+		scan = func() ([]N, error) { return scanNearest[N](ctx, snap, place, count, except) }
+		return nil
+	})
+	if scan != nil {
+		return scan()
+	}
+	return found, err
+}
+
+func scanNearest[N neighborType](ctx context.Context, snap *Snapshot, at []float64, k, except int) ([]N, error) {
+	best := space.NewBest(&snap.pts, k)
+	err := snap.scan(ctx, func(i int, coords []float64) error {
+		if i != except {
+			best.Offer(i, i, snap.pts.Metric.Distance(at, coords))
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sortedNeighbors[N](ctx, &snap.idList, best)
+}
+
+// sortedNeighbors returns the points that best holds, each as a pair with itself.
+func sortedNeighbors[N neighborType](ctx context.Context, ids *idList, best *space.Best) ([]N, error) {
+	pairs, err := best.Sorted(ctx)
+	if err != nil {
+		return nil, err
+	}
+	neighbors := make([]N, len(pairs))
+	for i, pair := range pairs {
+		neighbors[i] = N(Neighbor{ids.ID(pair.I), pair.Distance})
+	}
+	return neighbors, nil
+}
+
+// Within returns the points within radius of a place, by distance and then id.
+func (q Questions[P, N]) Within(ctx context.Context, at []float64, radius float64) ([]N, error) {
+	if err := space.CheckRadius(radius); err != nil {
+		return nil, err
+	}
+	var snap *Snapshot
+	found := make([]Neighbor, 0, fewNeighbors)
+	err := q.view(ctx, func(s *Set) error {
+		if err := q.checkPlace(s, at); err != nil || s.Len() == 0 {
+			return err
+		}
+		limit := min(s.maxVisits(), space.MaxResults)
+		s.eachWithin(at, radius, func(point treeKey, distance float64) bool {
+			found = append(found, Neighbor{s.text(point.id), distance})
+			return len(found) < limit
 		})
-		if best.Bound() < radius {
-			radius = best.Bound()
-			ball = s.space.Ball(radius)
+		if len(found) == limit {
+			snap = s.Snapshot()
 		}
-		return ctx.Err() == nil
+		return nil
 	})
-	found, err := best.Sorted(ctx)
-	neighbors := make([]Neighbor, len(found))
-	for i, pair := range found {
-		neighbors[i] = Neighbor{s.ID(pair.I), pair.Distance}
+	if snap != nil {
+		found = found[:0]
+		err = snap.scan(ctx, func(i int, coords []float64) error {
+			if distance := snap.pts.Metric.Distance(at, coords); distance <= radius {
+				found = append(found, Neighbor{snap.ID(i), distance})
+			}
+			return checkResultSize(len(found))
+		})
 	}
-	return neighbors, err
-}
-
-// Within yields the points within radius of a place, in any order.
-func (s *Set) Within(at []float64, radius float64, yield func(id string, distance float64) bool) {
-	ball := s.space.Ball(radius)
-	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
-		return distance > radius || s.eachID(leader, func(id string) bool { return yield(id, distance) })
-	})
-}
-
-// InBox yields the points in a box or on its edge, in any order.
-func (s *Set) InBox(lo, hi []float64, yield func(id string) bool) {
-	embeddedLo, embeddedHi := s.space.EmbedBox(lo, hi)
-	s.ensureTree().SearchBox(embeddedLo, embeddedHi, func(leader treeKey, _ []float64) bool {
-		return !s.space.Flat() && !s.space.InBox(s.at(leader.slot), lo, hi) || s.eachID(leader, yield)
-	})
-}
-
-// eachID yields the ids at a leader's place, and reports whether it got through them all.
-func (s *Set) eachID(leader treeKey, yield func(id string) bool) bool {
-	if site := s.sites.of(leader.slot); site != 0 {
-		return s.sites.ascend(site, func(slot uint32) bool { return yield(s.ID(int(slot))) })
+	if err != nil || len(found) == 0 {
+		return nil, err
 	}
-	return yield(s.text(leader.id))
+	sorted := presorted[N](found)
+	err = space.Sort(ctx, sorted, func(first, second N) bool {
+		a, b := Neighbor(first), Neighbor(second)
+		return a.Distance < b.Distance || a.Distance == b.Distance && a.ID < b.ID
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sorted, nil
+}
+
+// fewNeighbors is how many are gathered on the stack. It is a power of two.
+const fewNeighbors = 32
+
+// presorted returns a copy of found. If they are few it is all but sorted, and
+// without the branches whose misses would be a tenth of a whole query: a key is
+// a distance's bits, which order as distances do, with an index in the last few.
+func presorted[N neighborType](found []Neighbor) []N {
+	sorted := make([]N, len(found))
+	if len(found) > fewNeighbors {
+		for i, n := range found {
+			sorted[i] = N(n)
+		}
+		return sorted
+	}
+	var keys [fewNeighbors]uint64
+	for i, n := range found {
+		key := math.Float64bits(n.Distance)&^(fewNeighbors-1) | uint64(i)
+		for j, other := range keys[:i] {
+			keys[j], key = min(key, other), max(key, other)
+		}
+		keys[i] = key
+	}
+	for i := range sorted {
+		sorted[i] = N(found[keys[i]%fewNeighbors])
+	}
+	return sorted
+}
+
+// InBox returns, in order, the ids of the points in a box or on its edge.
+func (q Questions[P, N]) InBox(ctx context.Context, lo, hi []float64) ([]string, error) {
+	var snap *Snapshot
+	var found []string
+	err := q.view(ctx, func(s *Set) error {
+		sp, err := q.spaceFor(s, lo)
+		if err != nil {
+			return err
+		}
+		if err := sp.CheckBox(lo, hi); err != nil || s.Len() == 0 {
+			return err
+		}
+		limit := min(s.maxVisits(), space.MaxResults)
+		s.eachInBox(lo, hi, func(point treeKey) bool {
+			found = append(found, s.text(point.id))
+			return len(found) < limit
+		})
+		if len(found) == limit {
+			snap = s.Snapshot()
+		}
+		return nil
+	})
+	if snap != nil {
+		found = found[:0]
+		err = snap.scan(ctx, func(i int, coords []float64) error {
+			if snap.pts.InBox(coords, lo, hi) {
+				found = append(found, snap.ID(i))
+			}
+			return checkResultSize(len(found))
+		})
+	}
+	if err == nil {
+		err = space.Sort(ctx, found, cmp.Less)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return found, nil
+}
+
+func checkResultSize(points int) error {
+	if points > space.MaxResults {
+		return errTooManyPoints
+	}
+	return nil
 }

@@ -68,8 +68,9 @@ type Set struct {
 	tree   atomic.Pointer[kdtree.Tree[treeKey]]
 	treeMu sync.Mutex
 
-	seed  uint64 // of the random choices in rebuilds
-	stats Stats
+	seed   uint64 // of the random choices in rebuilds
+	stats  Stats
+	tuning tuning
 
 	// Scratch space for writes.
 	arrival, repair probe
@@ -77,6 +78,13 @@ type Set struct {
 	scratch         space.Scratch
 	orphans         []uint32
 }
+
+// tuning holds the sizes that tests lower, to take a small set down the paths of a large one.
+type tuning struct {
+	minVisits int // how many points a search may meet in the smallest set
+}
+
+var defaultTuning = tuning{minVisits: 4096}
 
 // New returns an empty set.
 func New(sp *space.Space, kind Kind) *Set {
@@ -93,6 +101,7 @@ func newSet(sp *space.Space, kind Kind, capacity int) *Set {
 		ids:    newIDs(capacity),
 		coords: make([]float64, 0, capacity*sp.Dim),
 		seed:   rand.Uint64(),
+		tuning: defaultTuning,
 	}
 	s.order = space.Points{Space: sp, Less: s.less}
 	s.candidates.order = &s.order

@@ -96,22 +96,40 @@ func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) *S
 	return s.newSnapshot(idRefs, coords)
 }
 
-// Coords returns the coordinates of point i, which the caller must not change.
+// Coords returns the coordinates of point i, which are the snapshot's own.
 func (s *Snapshot) Coords(i int) []float64 { return slices.Clip(s.pts.At(i)) }
 
 func (s *Snapshot) join() *join.Join { return join.New(s.pts, join.Config{Seed: rand.Uint64()}) }
 
-// KClosest returns the k closest pairs in order, or all if there are fewer.
-func (s *Snapshot) KClosest(ctx context.Context, k int) ([]Pair, error) {
-	found, err := s.join().KClosest(ctx, k)
-	if err != nil {
-		return nil, err
+// Closest finds the closest pair afresh. It returns the zero value if there is none.
+func (s *Snapshot) Closest(ctx context.Context) (Pair, error) {
+	found, err := s.join().KClosest(ctx, 1)
+	if len(found) == 0 {
+		return Pair{}, err
 	}
-	pairs := make([]Pair, len(found))
-	for i, pair := range found {
-		pairs[i] = s.pair(pair)
+	return s.pair(found[0]), nil
+}
+
+// scan visits every point, until visit fails or the context ends.
+func (s *Snapshot) scan(ctx context.Context, visit func(i int, coords []float64) error) error {
+	const pointsPerCheck = 4096
+	for i := range s.Len() {
+		if i%pointsPerCheck == 0 && ctx.Err() != nil {
+			break
+		}
+		if err := visit(i, s.pts.At(i)); err != nil {
+			return err
+		}
 	}
-	return pairs, nil
+	return ctx.Err()
+}
+
+func (s *Snapshot) idsOf(points []int) []string {
+	ids := make([]string, len(points))
+	for i, point := range points {
+		ids[i] = s.ID(point)
+	}
+	return ids
 }
 
 // PairsWithin yields every pair within eps, in any order.
@@ -126,20 +144,4 @@ func (s *Snapshot) PairsWithin(ctx context.Context, eps float64) iter.Seq2[Pair,
 // CountWithin returns the number of pairs within eps.
 func (s *Snapshot) CountWithin(ctx context.Context, eps float64) (int64, error) {
 	return s.join().CountWithin(ctx, eps)
-}
-
-// Groups returns the chains of pairs within eps, largest first, ids ascending.
-func (s *Snapshot) Groups(ctx context.Context, eps float64) ([][]string, error) {
-	found, err := s.join().Groups(ctx, eps)
-	if err != nil {
-		return nil, err
-	}
-	groups := make([][]string, len(found))
-	for i, members := range found {
-		groups[i] = make([]string, len(members))
-		for m, member := range members {
-			groups[i][m] = s.ID(member)
-		}
-	}
-	return groups, nil
 }

@@ -115,11 +115,11 @@ func TestManyDimensionsTightenWithoutRebuilding(t *testing.T) {
 		t.Errorf("after loading: %+v", stats)
 	}
 	for range 400 { // past the last candidate within that reach
-		want, err := s.Snapshot().KClosest(t.Context(), 1)
-		if got, _ := s.Closest(); err != nil || got != want[0] {
+		want, err := s.Snapshot().Closest(t.Context())
+		if got, _ := s.Closest(); err != nil || got != want {
 			t.Fatalf("Closest() = %v, want %v (%v)", got, want, err)
 		}
-		for _, id := range []string{want[0].A, want[0].B} {
+		for _, id := range []string{want.A, want.B} {
 			s.Delete(id)
 		}
 		if s.Stats().Rebuilds > 1 {
@@ -169,12 +169,8 @@ func TestMemoryFollowsThePointsDown(t *testing.T) {
 		t.Errorf("%d points hold %d bytes", kept, bytes)
 	}
 	for i := range kept {
-		var found []string
-		s.InBox([]float64{float64(i), 0}, []float64{float64(i), 1000}, func(id string) bool {
-			found = append(found, id)
-			return true
-		})
-		if _, ok := s.Slot(id(i)); !ok || len(found) != 1 || found[0] != id(i) {
+		found, err := ask(s).InBox(t.Context(), []float64{float64(i), 0}, []float64{float64(i), 1000})
+		if _, ok := s.Slot(id(i)); !ok || err != nil || len(found) != 1 || found[0] != id(i) {
 			t.Fatalf("point %d is lost", i)
 		}
 	}

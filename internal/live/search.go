@@ -1,0 +1,116 @@
+package live
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/cpdb/cpdb/internal/kdtree"
+	"github.com/cpdb/cpdb/internal/prefetch"
+	"github.com/cpdb/cpdb/internal/space"
+)
+
+// ensureTree returns the tree of all site leaders, building it on first use.
+func (s *Set) ensureTree() *kdtree.Tree[treeKey] {
+	if tree := s.tree.Load(); tree != nil {
+		return tree
+	}
+	s.treeMu.Lock()
+	defer s.treeMu.Unlock()
+	if s.tree.Load() == nil {
+		s.tree.Store(s.buildTree())
+	}
+	return s.tree.Load()
+}
+
+func (s *Set) buildTree() *kdtree.Tree[treeKey] {
+	c := s.census()
+	run := kdtree.Run[treeKey]{Keys: make([]treeKey, len(c.slots)), Coords: slices.Clone(c.join.Embedded())}
+	for i, slot := range c.slots {
+		run.Keys[i] = s.treeKey(slot)
+	}
+	return kdtree.New(s.space.Axes(), run)
+}
+
+// probes holds scratch space for reads, which may run concurrently.
+var probes = sync.Pool{New: func() any { return new(probe) }}
+
+// search is searchNear for any radius. It makes do with the grid while that serves,
+// so that watching a small distance costs no tree. Without a grid, the crowd
+// already is a tree of every leader.
+func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visitor) {
+	pr := probes.Get().(*probe)
+	if s.locator.boxes == nil || radius <= s.reach || s.tree.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
+		s.searchNear(s.aim(pr, at, radius), ball, visit)
+	} else {
+		s.searchTree(s.ensureTree(), at, s.space.Embed(&pr.scratch, at), ball, visit)
+	}
+	probes.Put(pr)
+}
+
+// offerNearest offers best each point within radius of a place that it may want,
+// but for the slot except. A point is offered as a pair with itself, which ranks
+// by its distance and id. It reports false if it gave up after maxVisits points.
+func (s *Set) offerNearest(best *space.Best, at []float64, radius float64, except, maxVisits int) bool {
+	ball, visits := s.space.Ball(radius), 0
+	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
+		if distance > radius {
+			return true
+		}
+		prefetch.Of(&s.idRefs[leader.slot])
+		s.sites.each(leader.slot, func(slot uint32) bool {
+			visits++
+			return int(slot) == except || best.Offer(int(slot), int(slot), distance)
+		})
+		if best.Bound() < radius {
+			radius = best.Bound()
+			ball = s.space.Ball(radius)
+		}
+		return visits <= maxVisits
+	})
+	return visits <= maxVisits
+}
+
+// NearestOther returns the nearest point within radius of a place, but for the
+// one with the given id. It returns the zero value if there is none.
+func (s *Set) NearestOther(id string, at []float64, radius float64) Neighbor {
+	except, ok := s.Slot(id)
+	if !ok {
+		except = -1
+	}
+	best := space.NewBest(&s.order, 1)
+	s.offerNearest(best, at, radius, except, math.MaxInt)
+	if !best.Full() {
+		return Neighbor{}
+	}
+	return Neighbor{s.ID(best.Pairs()[0].I), best.Bound()}
+}
+
+// eachWithin yields the points within radius of a place, in any order.
+func (s *Set) eachWithin(at []float64, radius float64, yield func(point treeKey, distance float64) bool) {
+	ball := s.space.Ball(radius)
+	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
+		return distance > radius || s.eachAt(leader, func(point treeKey) bool { return yield(point, distance) })
+	})
+}
+
+// Within yields the points within radius of a place, in any order.
+func (s *Set) Within(at []float64, radius float64, yield func(id string, distance float64) bool) {
+	s.eachWithin(at, radius, func(point treeKey, distance float64) bool { return yield(s.text(point.id), distance) })
+}
+
+// eachInBox yields the points in a box or on its edge, in any order.
+func (s *Set) eachInBox(lo, hi []float64, yield func(point treeKey) bool) {
+	embeddedLo, embeddedHi := s.space.EmbedBox(lo, hi)
+	s.ensureTree().SearchBox(embeddedLo, embeddedHi, func(leader treeKey, _ []float64) bool {
+		return !s.space.Flat() && !s.space.InBox(s.at(leader.slot), lo, hi) || s.eachAt(leader, yield)
+	})
+}
+
+// eachAt yields the points at a leader's place, and reports whether it got through them all.
+func (s *Set) eachAt(leader treeKey, yield func(point treeKey) bool) bool {
+	if site := s.sites.of(leader.slot); site != 0 {
+		return s.sites.ascend(site, func(slot uint32) bool { return yield(s.treeKey(slot)) })
+	}
+	return yield(leader)
+}
