@@ -9,12 +9,17 @@ import (
 
 // Groups asks for the groups of points that chains of pairs within a distance link.
 type Groups struct {
-	Within units.Distance
+	Within  units.Distance
+	Members bool     // a record for each member, not for each group
+	Fields  []string // of the members
 }
 
-// Answer writes group records, largest first.
+// Answer writes group records or member records, the largest group first.
 func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
-	s, err := src.search(ctx, scope{})
+	if len(q.Fields) > 0 && !q.Members {
+		return UsageError("--fields needs --members")
+	}
+	s, err := src.search(ctx, scope{fields: q.Fields})
 	if err != nil {
 		return err
 	}
@@ -22,7 +27,11 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if err != nil {
 		return err
 	}
-	l, err := to.newListing(s.metric(), []string{"size", "ids"}, nil)
+	keys, write := []string{"size", "ids"}, writeGroup
+	if q.Members {
+		keys, write = []string{"group", "id"}, writeMembers
+	}
+	l, err := to.newListing(s.metric(), keys, q.Fields, "")
 	if err != nil {
 		return err
 	}
@@ -34,14 +43,29 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 		to.explainEmpty("no pair is within %v", q.Within)
 	}
 	find, _ := s.ends()
-	for _, members := range groups {
-		l.begin(output.Int(len(members)), output.Texts(mapped(members, func(r ref) string { return r.id })))
-		for _, member := range members {
-			l.include(find, member)
-		}
-		if err := l.end(ctx); err != nil {
+	for i, members := range groups {
+		if err := write(ctx, l, find, i+1, members); err != nil {
 			return err
 		}
 	}
 	return l.close()
+}
+
+func writeGroup(ctx context.Context, l *listing, find lookUp, _ int, members []ref) error {
+	l.begin(output.Int(len(members)), output.Texts(mapped(members, func(r ref) string { return r.id })))
+	for _, member := range members {
+		l.include(find, member)
+	}
+	return l.end(ctx)
+}
+
+func writeMembers(ctx context.Context, l *listing, find lookUp, group int, members []ref) error {
+	for _, member := range members {
+		l.begin(output.Int(group), output.Text(member.id))
+		l.include(find, member)
+		if err := l.end(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -17,7 +17,10 @@ var GridNames = []string{index.Hashed: "hash", index.BTree: "btree"}
 type Info struct{}
 
 // Answer writes one record. It leaves the points of a database unloaded.
-func (Info) Answer(_ context.Context, src *Source, to *Reply) error {
+func (Info) Answer(ctx context.Context, src *Source, to *Reply) error {
+	if src.DB == nil {
+		return describeFile(ctx, src, to)
+	}
 	stats, err := src.stats()
 	if err != nil {
 		return err
@@ -33,6 +36,23 @@ func (Info) Answer(_ context.Context, src *Source, to *Reply) error {
 		output.Bytes(stats.FileBytes).As("file_bytes"),
 		output.Time(stats.LastCheckpoint).As("last_checkpoint"),
 	)...)
+}
+
+func describeFile(ctx context.Context, src *Source, to *Reply) error {
+	s, err := src.searchSets(ctx, scope{})
+	if err != nil {
+		return err
+	}
+	pairs, err := s.kClosest(ctx, 1)
+	if err != nil {
+		return err
+	}
+	var closest store.Pair
+	if len(pairs) > 0 {
+		closest = pairs[0].byID()
+	}
+	fields := append(shapeFields(s.a.file.Len(), s.a.file.Dim, s.metric()), to.closestFields(closest, s.metric())...)
+	return output.WriteOne(to.Out, to.Style(s.metric()), fields...)
 }
 
 func shapeFields(points, dim int, m metric.Metric) []output.Field {

@@ -3,10 +3,12 @@ package ask
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"path/filepath"
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/plot"
+	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
 )
@@ -22,6 +24,8 @@ const (
 type Plot struct {
 	K      int            // mark so many of the closest pairs, or else …
 	Within units.Distance // … those within this distance; with neither, the closest ten
+	// Box, if set, leaves out the points outside it. It holds the low corner and then the high one.
+	Box []float64
 }
 
 // Chart returns what to draw.
@@ -29,11 +33,14 @@ func (q *Plot) Chart(ctx context.Context, src *Source) (*plot.Chart, error) {
 	if q.K != 0 && q.Within.Given() {
 		return nil, UsageError("give -k or --within, not both")
 	}
-	s, err := src.searchSets(ctx, scope{})
+	points, err := src.loadSet(ctx, nil)
 	if err != nil {
 		return nil, err
 	}
-	points := s.a
+	if err := q.crop(points); err != nil {
+		return nil, err
+	}
+	s := &setSearch{a: points, b: points}
 	chart := &plot.Chart{
 		Title: filepath.Base(points.name), Dim: points.Dim, Coords: points.Coords, LonLat: units.IsLonLat(points.Metric),
 		ID:       func(i int) string { return points.ids[i] },
@@ -49,6 +56,33 @@ func (q *Plot) Chart(ctx context.Context, src *Source) (*plot.Chart, error) {
 		chart.Caption = "the " + strings.TrimPrefix(units.Count(len(chart.Pairs), "closest pair"), "1 ")
 	}
 	return chart, nil
+}
+
+// crop leaves the points that are in the box.
+func (q *Plot) crop(points *set) error {
+	if q.Box == nil || points.empty() {
+		return nil
+	}
+	if len(q.Box) != 2*points.Dim {
+		return fmt.Errorf("--box has %s, but needs %d: the low corner's and then the high corner's",
+			units.Count(len(q.Box), "coordinate"), 2*points.Dim)
+	}
+	sp, err := space.New(points.Dim, points.Metric)
+	if err != nil {
+		return err
+	}
+	low, high := q.Box[:points.Dim], q.Box[points.Dim:]
+	if err := sp.CheckBox(low, high); err != nil {
+		return err
+	}
+	var inside []int
+	for i := range points.ids {
+		if sp.InBox(points.coords(i), low, high) {
+			inside = append(inside, i)
+		}
+	}
+	points.keep(inside)
+	return nil
 }
 
 func (q *Plot) markWithin(ctx context.Context, s *setSearch, chart *plot.Chart) error {

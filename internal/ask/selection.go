@@ -23,10 +23,25 @@ type Selection struct {
 	Points iter.Seq2[store.Point, error] // may be ranged over more than once
 }
 
-// All selects every point.
+// All selects every point; those of a data file in its order.
 func (s *Source) All(ctx context.Context) (*Selection, error) {
-	stats, err := s.stats()
-	return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx)}, err
+	if s.DB != nil {
+		stats, err := s.stats()
+		return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx)}, err
+	}
+	file, err := s.Load(ctx, s.Input)
+	if err != nil {
+		return nil, err
+	}
+	points := func(yield func(store.Point, error) bool) {
+		for i := range file.Len() {
+			err := ctx.Err()
+			if !yield(store.Point(file.At(i)), err) || err != nil {
+				return
+			}
+		}
+	}
+	return &Selection{Dim: file.Dim, Metric: file.Metric, Len: file.Len(), Points: points}, nil
 }
 
 // lookUpAll yields the points, but for any that have expired since they were found.

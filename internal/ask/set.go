@@ -34,12 +34,12 @@ func (s *Source) loadSet(ctx context.Context, fields []string) (*set, error) {
 	if err != nil {
 		return nil, err
 	}
-	loaded := &set{name: s.Name, ids: make([]string, file.Len()), file: file}
+	loaded := &set{name: s.Name, ids: make([]string, file.Len()), rows: make([]int, file.Len()), file: file}
 	loaded.Points = query.Points{Dim: max(file.Dim, 1), Metric: cmp.Or(file.Metric, metric.Euclidean), Coords: file.Coords}
 	for i := range loaded.ids {
-		loaded.ids[i] = file.ID(i)
+		loaded.ids[i], loaded.rows[i] = file.ID(i), i
 	}
-	loaded.rows = loaded.sort()
+	loaded.sort()
 	return loaded, nil
 }
 
@@ -60,17 +60,21 @@ func (s *Source) loadStored(ctx context.Context) (*set, error) {
 	return loaded, nil
 }
 
-// sort replaces the ids and coordinates by copies in order of id, and returns
-// the index that each point had.
-func (s *set) sort() []int {
-	order := idOrder(s.ids)
-	ids, coords := make([]string, len(s.ids)), make([]float64, 0, len(s.Coords))
-	for i, from := range order {
-		ids[i], coords = s.ids[from], append(coords, s.Coords[from*s.Dim:][:s.Dim]...)
+func (s *set) sort() { s.keep(idOrder(s.ids)) }
+
+// keep leaves only the given points, in that order. It changes no array in place.
+func (s *set) keep(points []int) {
+	coords := make([]float64, 0, len(points)*s.Dim)
+	for _, i := range points {
+		coords = append(coords, s.coords(i)...)
 	}
-	s.ids, s.Coords = ids, coords
-	return order
+	s.Coords, s.ids = coords, mapped(points, func(i int) string { return s.ids[i] })
+	if s.file != nil {
+		s.rows = mapped(points, func(i int) int { return s.rows[i] })
+	}
 }
+
+func (s *set) coords(i int) []float64 { return s.Coords[i*s.Dim:][:s.Dim] }
 
 func (s *set) empty() bool { return len(s.ids) == 0 }
 

@@ -19,12 +19,12 @@ func TestSortKeepsPointsWithTheirIDs(t *testing.T) {
 		for i := range ids {
 			set.Coords = append(set.Coords, 0, float64(i))
 		}
-		order := set.sort()
+		set.sort()
 		if !slices.Equal(set.ids, slices.Sorted(slices.Values(ids))) {
 			t.Fatalf("got the order %q", set.ids)
 		}
 		for i, id := range set.ids {
-			if from := order[i]; ids[from] != id || set.Coords[2*i+1] != float64(from) {
+			if from := int(set.Coords[2*i+1]); ids[from] != id {
 				t.Fatalf("%q has lost its point", id)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 func closerThanVerb(f *flagSet) verb {
 	var q ask.CloserThan
 	f.fields(&q.Fields)
-	sources := f.twoSources()
+	sources := f.twoSources(pairAcross)
 
 	run := func(ctx context.Context, c *call) (err error) {
 		if q.Eps, err = units.ParseDistance(c.operands[0]); err != nil {

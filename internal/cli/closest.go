@@ -14,7 +14,7 @@ func closestVerb(f *flagSet) verb {
 	f.fields(&q.Fields)
 	choice(f, &q.Algorithm, "algorithm", "search afresh by `NAME`", query.Algorithms())
 	showStats := f.Bool("stats", false, "search afresh, and print the work done as JSON on standard error")
-	sources := f.twoSources()
+	sources := f.twoSources(pairAcross)
 
 	run := func(ctx context.Context, c *call) error {
 		if *showStats {

@@ -19,9 +19,14 @@ import (
 // before any file is touched.
 type flagSet struct {
 	*pflag.FlagSet
-	cmd      *cobra.Command
-	app      *app
-	required string // the name of a flag that must be given, if any
+	required    string               // the name of a flag that must be given, if any
+	completions map[string]completer // by flag
+	sources     *sourceFlags         // nil unless the verb asks a question
+}
+
+func newFlagSet(flags *pflag.FlagSet) *flagSet {
+	flags.SortFlags = false
+	return &flagSet{FlagSet: flags, completions: map[string]completer{}}
 }
 
 // must guards calls that fail only if a flag's name is misspelled here.
@@ -47,7 +52,9 @@ func parsed[T any](f *flagSet, value *T, name, shorthand, usage string, parse fu
 }
 
 func (f *flagSet) suggest(name string, values ...string) {
-	must(f.cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
+	f.completions[name] = func(*completion) ([]string, cobra.ShellCompDirective) {
+		return values, cobra.ShellCompDirectiveNoFileComp
+	}
 }
 
 // choice registers a flag whose value is one of a few words.
@@ -83,6 +90,9 @@ func (f *flagSet) distance(d *units.Distance, name, usage string) {
 func (f *flagSet) fields(names *[]string) {
 	f.StringSliceVar(names, "fields", nil, "add the data fields `NAME,...` of each point")
 }
+
+// column registers a flag that names a column.
+func (f *flagSet) column(name *string, flag, usage string) { f.StringVar(name, flag, *name, usage) }
 
 // A ttl is how long points live; 0 is for ever.
 type ttl time.Duration

@@ -5,6 +5,8 @@ import "github.com/cpdb/cpdb/internal/ask"
 func groupsVerb(f *flagSet) verb {
 	var q ask.Groups
 	f.distance(&q.Within, "within", "the greatest distance `EPS` of a link (required)")
+	f.BoolVar(&q.Members, "members", false, "print a record for each member, with its group's number")
+	f.fields(&q.Fields)
 	source := f.source()
 	f.required = "within"
 
@@ -15,6 +17,7 @@ func groupsVerb(f *flagSet) verb {
 		examples: []string{
 			"cpdb groups stops.txt --within 0",
 			"cpdb groups shops.geojson --within 10m --format jsonl",
+			"cpdb groups shops.csv --within 10m --members --fields name",
 		},
 		run: answering(&q, source),
 	}

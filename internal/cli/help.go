@@ -9,18 +9,44 @@ import (
 	"github.com/spf13/pflag"
 )
 
+const helpWidth = 80
+
+// A section is where help lists a flag. Those that many verbs share would drown
+// a verb's own, so they stand apart.
+type section string
+
 const (
-	helpWidth = 80
-	// inputMark annotates the flags that say how a file is read. They would
-	// drown a verb's own, so help lists them apart.
-	inputMark = "input"
+	ownSection   section = "Flags"
+	inputSection section = "Flags for data files"
+	unlisted     section = "unlisted"
+
+	sectionKey = "section" // of a flag's annotation
 )
 
+// inSection puts the flags that register adds in a section of help.
+func (f *flagSet) inSection(s section, register func()) {
+	earlier := map[string]bool{}
+	f.VisitAll(func(flag *pflag.Flag) { earlier[flag.Name] = true })
+	register()
+	f.VisitAll(func(flag *pflag.Flag) {
+		if !earlier[flag.Name] {
+			must(f.SetAnnotation(flag.Name, sectionKey, []string{string(s)}))
+		}
+	})
+}
+
+func sectionOf(flag *pflag.Flag) section {
+	if s, ok := flag.Annotations[sectionKey]; ok {
+		return section(s[0])
+	}
+	return ownSection
+}
+
 func (a *app) printUsage(cmd *cobra.Command) error {
-	var sections []string
+	var parts []string
 	add := func(title, body string) {
 		if body != "" {
-			sections = append(sections, title+":\n"+strings.TrimRight(body, "\n")+"\n")
+			parts = append(parts, title+":\n"+strings.TrimRight(body, "\n")+"\n")
 		}
 	}
 	add("Usage", "  "+a.synopsis(cmd))
@@ -30,10 +56,11 @@ func (a *app) printUsage(cmd *cobra.Command) error {
 	}
 	add("Also", listVerbs(cmd, ""))
 	if a.session == nil || cmd.HasParent() {
-		add("Flags", listFlags(cmd, false))
-		add("Flags for data files", listFlags(cmd, true))
+		for _, s := range []section{ownSection, inputSection} {
+			add(string(s), listFlags(cmd, s))
+		}
 	}
-	_, err := io.WriteString(a.stdout, strings.Join(sections, "\n"))
+	_, err := io.WriteString(a.stdout, strings.Join(parts, "\n"))
 	return err
 }
 
@@ -58,11 +85,11 @@ func listVerbs(parent *cobra.Command, group string) string {
 	return list.String()
 }
 
-func listFlags(cmd *cobra.Command, input bool) string {
+func listFlags(cmd *cobra.Command, s section) string {
 	chosen := pflag.NewFlagSet("", pflag.ContinueOnError)
 	chosen.SortFlags = false
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if _, marked := flag.Annotations[inputMark]; marked == input {
+		if sectionOf(flag) == s {
 			chosen.AddFlag(flag)
 		}
 	})

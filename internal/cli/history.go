@@ -14,7 +14,11 @@ func historyVerb(f *flagSet) verb {
 		if f.Changed("since") {
 			q.Since = since
 		}
-		return c.answerStored(ctx, &q)
+		db, _, err := c.subject.reader()
+		if err != nil {
+			return err
+		}
+		return q.Answer(ctx, &ask.Source{Name: c.subject.name, DB: db}, c.reply())
 	}
 	return verb{
 		use:   "history DB",

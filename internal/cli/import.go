@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/rowid"
@@ -21,14 +24,14 @@ func importVerb(f *flagSet) verb {
 	run := func(ctx context.Context, c *call) error {
 		db, before, err := c.existing(creation, input.Metric)
 		if err != nil {
-			return err
+			return c.suggestOrder(err)
 		}
 		input.StoredDim, input.StoredMetric = before.Dim, before.Metric
 		files, err := c.loadAll(ctx, input)
 		if err != nil {
 			return err
 		}
-		batch, err := c.merge(ctx, files, db, input.OnDuplicate, *ttl)
+		batch, replaced, err := c.merge(ctx, files, db, input.OnDuplicate, *ttl)
 		if err != nil {
 			return err
 		}
@@ -45,7 +48,7 @@ func importVerb(f *flagSet) verb {
 		if err != nil {
 			return err
 		}
-		return c.printImported(imported, after)
+		return c.printImported(imported, replaced, after)
 	}
 	return verb{
 		use:   "import DB FILE...",
@@ -60,6 +63,20 @@ numbers never do. The columns are worked out from the file unless flags name the
 		},
 		run: run,
 	}
+}
+
+// suggestOrder adds to the refusal of a DB that is some other file, as when the
+// database has been named last.
+func (c *call) suggestOrder(refusal error) error {
+	if info, err := os.Stat(c.subject.name); err != nil || !info.Mode().IsRegular() || isDatabase(c.subject.name) {
+		return refusal
+	}
+	files, last := c.operands[:len(c.operands)-1], c.operands[len(c.operands)-1]
+	if _, err := os.Stat(last); last == dash || err == nil && !isDatabase(last) {
+		return fmt.Errorf("%w; the database comes first: cpdb import DB FILE", refusal)
+	}
+	words := slices.Concat([]string{"cpdb import", last, c.subject.name}, files)
+	return fmt.Errorf("%w; the database comes first: %s", refusal, strings.Join(words, " "))
 }
 
 type loadedFile struct {
@@ -82,11 +99,12 @@ func (c *call) loadAll(ctx context.Context, opts *datafile.Options) ([]loadedFil
 	return files, nil
 }
 
-// merge makes one batch of the files' points, for db, which may be nil.
-func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDuplicate string, life ttl) (*store.Batch, error) {
+// merge makes one batch of the files' points, for db, which may be nil, and
+// counts the stored points that it replaces.
+func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDuplicate string, life ttl) (_ *store.Batch, replaced int, _ error) {
 	owners, err := findOwners(files, onDuplicate)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	numbers := rowid.Numbering{Taken: func(id string) bool {
 		_, imported := owners[id]
@@ -101,9 +119,11 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 				p.ID = numbers.Next(file.RowNumber(i))
 			} else if owners != nil && owners[p.ID] != n {
 				continue
+			} else if rowid.IsStored(db, p.ID) {
+				replaced++
 			}
 			if err := ctx.Err(); err != nil {
-				return nil, err
+				return nil, 0, err
 			}
 			p.Expires = life.expiry(p.Expires)
 			batch.Put(p)
@@ -112,7 +132,7 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 			c.notef("%s: its row numbers were raised to ids that are free, ending at %d", file.name, last)
 		}
 	}
-	return &batch, nil
+	return &batch, replaced, nil
 }
 
 // findOwners says, for each id that was read, which file's point is kept. It
@@ -137,12 +157,20 @@ func findOwners(files []loadedFile, onDuplicate string) (map[string]int, error) 
 	return owners, nil
 }
 
-func (c *call) printImported(imported int, after store.Stats) error {
+func (c *call) printImported(imported, replaced int, after store.Stats) error {
 	sentence := fmt.Sprintf("imported %s into %s", units.Count(imported, "point"), output.Escape(c.subject.name))
 	if after.Points != imported {
 		sentence += ", which now holds " + units.Count(after.Points, "point")
 	}
 	counts := []output.Field{output.Int(imported).As("imported"), output.Int(after.Points).As("points")}
+	if replaced > 0 {
+		replacement := "replaced " + units.Count(replaced, "stored point") + " with the same id"
+		if c.reply().ForPeople() {
+			sentence += "\n" + replacement
+		} else {
+			c.notef("%s: %s", c.subject.name, replacement)
+		}
+	}
 	return c.summarize(sentence+"\nclosest pair: "+ask.DescribePair(after.Closest, after.Metric),
-		append(counts, ask.PairFields(after.Closest)...)...)
+		slices.Concat(counts, ask.PairFields(after.Closest), []output.Field{output.Int(replaced).As("replaced")})...)
 }

@@ -1,17 +1,15 @@
 package cli
 
 import (
-	"context"
-
 	"github.com/cpdb/cpdb/internal/ask"
 )
 
-func infoVerb(*flagSet) verb {
+func infoVerb(f *flagSet) verb {
 	return verb{
-		use:      "info DB",
-		short:    "Describe a database",
-		long:     "Print a database's size, settings and closest pair, without loading its points.",
-		examples: []string{"cpdb info airports.cpdb", "cpdb info airports.cpdb --format json"},
-		run:      func(ctx context.Context, c *call) error { return c.answerStored(ctx, ask.Info{}) },
+		use:      "info SRC",
+		short:    "Describe a database or a data file",
+		long:     "Print a database's size, settings and closest pair, without loading its points.\nOf a data file, print its points, dimension, metric and closest pair.",
+		examples: []string{"cpdb info airports.cpdb", "cpdb info airports.csv --format json"},
+		run:      answering(ask.Info{}, f.source()),
 	}
 }

@@ -14,7 +14,7 @@ func nearestVerb(f *flagSet) verb {
 	f.distance(&q.Within, "within", "print only points at most `R` away")
 	f.fields(&q.Fields)
 	source := f.source()
-	must(f.cmd.RegisterFlagCompletionFunc("id", f.app.completeID))
+	f.completions["id"] = (*completion).ids
 
 	run := func(ctx context.Context, c *call) error {
 		// Beside --at, --id is free to mean what it does for every other data file.

@@ -1,21 +1,112 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
+	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/wholefile"
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/internal/vfs"
+	"github.com/cpdb/cpdb/store"
 )
 
+const parquet output.Format = "parquet"
+
+// pointFormats lists the formats of a verb that writes whole points.
+func pointFormats() []string {
+	return append([]string{string(output.Table)}, datafile.OutputFormats()...)
+}
+
+// writePoints writes to a file, whole or not at all, or to standard output.
+func (c *call) writePoints(path string, format output.Format, selection *ask.Selection) error {
+	task := c.progress.Start("writing", func(n int64) string { return units.Count(n, "point") })
+	defer task.End()
+	counted := *selection
+	counted.Points = func(yield func(store.Point, error) bool) {
+		var done int64
+		for p, err := range selection.Points {
+			done++
+			task.Set(done, int64(selection.Len))
+			if !yield(p, err) {
+				return
+			}
+		}
+	}
+	err := c.writeTo(path, wholefile.Private, func(w io.Writer) error {
+		return counted.Write(&ask.Reply{Out: w, Format: format, NoGuard: c.noGuard})
+	})
+	if err == nil && path != dash {
+		c.notef("%s: wrote %s", path, units.Count(selection.Len, "point"))
+	}
+	return err
+}
+
+// pointFormat returns the format in which to write whole points to path.
+func (c *call) pointFormat(path string) (output.Format, error) {
+	if path != dash {
+		byName, known := datafile.OutputFormatOf(path)
+		if !known && c.format == "" {
+			return "", fmt.Errorf("%s: the extension names no format; give --format, one of %s", path, strings.Join(datafile.OutputFormats(), ", "))
+		}
+		return output.Format(cmp.Or(c.format, byName)), nil
+	}
+	format := c.formatOr(output.Table)
+	switch {
+	case c.toTerminal && format == parquet:
+		return "", errors.New("a terminal cannot show Parquet; name a file")
+	case !c.toTerminal && format == output.Table && c.format == "":
+		c.notef("a table is for reading; --format jsonl prints what can be imported again")
+	}
+	return format, nil
+}
+
+// refuseToReplace returns an error if writing to path would destroy a database
+// or one of the sources, by whatever name.
+func refuseToReplace(path string, sources ...string) error {
+	if path == dash {
+		return nil
+	}
+	if isDatabase(path) {
+		return fmt.Errorf("%s: is a database, and will not be replaced; backup copies one", path)
+	}
+	if resolved, err := vfs.Resolve(path); err == nil {
+		if owner, isLog := strings.CutSuffix(resolved, dbfile.LogPath("")); isLog && isDatabase(owner) {
+			return fmt.Errorf("%s: is the place of a database's log; choose another name", path)
+		}
+	}
+	for _, source := range sources {
+		if isSameFile(path, source) {
+			return fmt.Errorf("%s: is also being read, as %s, and will not be replaced; choose another name", path, displayName(source))
+		}
+	}
+	return nil
+}
+
+// isSameFile reports whether path is the regular file that source reads.
+func isSameFile(path, source string) bool {
+	target, targetErr := os.Stat(path)
+	read, readErr := os.Stat(source)
+	if source == dash {
+		read, readErr = os.Stdin.Stat()
+	}
+	return targetErr == nil && readErr == nil && target.Mode().IsRegular() && os.SameFile(target, read)
+}
+
 // writeTo has write fill a file, whole or not at all, or standard output.
-func (c *call) writeTo(path string, write func(io.Writer) error) error {
+func (c *call) writeTo(path string, mode fs.FileMode, write func(io.Writer) error) error {
 	if path == dash || isStdout(path) {
 		return write(c.stdout)
 	}
-	return wholefile.Write(path, write)
+	return wholefile.Write(path, mode, write)
 }
 
 // isStdout recognizes names such as /dev/stdout, whose file must not be replaced.

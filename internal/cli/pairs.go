@@ -9,7 +9,7 @@ func pairsVerb(f *flagSet) verb {
 	f.BoolVar(&q.Sort, "sort", false, "print the closest first")
 	parsed(f, &q.Limit, "limit", "", "stop after `N` pairs", parseCount)
 	f.fields(&q.Fields)
-	sources := f.twoSources()
+	sources := f.twoSources(pairAcross)
 	f.required = "within"
 
 	return verb{

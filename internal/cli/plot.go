@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/plot"
 )
 
@@ -17,6 +18,7 @@ func plotVerb(f *flagSet) verb {
 	path := f.StringP("output", "o", "", "write `FILE`, .svg or .png; - is SVG on standard output (required)")
 	f.top(&q.K, "mark the `N` closest pairs (default 10)")
 	f.distance(&q.Within, "within", "mark the pairs at most `EPS` apart")
+	parsed(f, &q.Box, "box", "", "show only the points in the box `LOW,HIGH`; under geo, WEST,SOUTH,EAST,NORTH", ask.ParsePlace)
 	source := f.source()
 	f.required = "output"
 
@@ -25,12 +27,15 @@ func plotVerb(f *flagSet) verb {
 		if err != nil {
 			return err
 		}
+		if err := refuseToReplace(*path, c.subject.name); err != nil {
+			return err
+		}
 		return c.withSource(source, func(src *ask.Source) error {
 			chart, err := q.Chart(ctx, src)
 			if err != nil {
 				return err
 			}
-			return c.writeTo(*path, func(w io.Writer) error { return cmp.Or(draw(chart, w), ctx.Err()) })
+			return c.writeTo(*path, wholefile.Ordinary, func(w io.Writer) error { return cmp.Or(draw(chart, w), ctx.Err()) })
 		})
 	}
 	return verb{
@@ -40,6 +45,7 @@ func plotVerb(f *flagSet) verb {
 		examples: []string{
 			"cpdb plot airports.cpdb -o airports.svg",
 			"cpdb plot stops.txt --within 25m -o stops.png",
+			"cpdb plot airports.csv --box -75,40,-73,41.5 -o new-york.svg",
 		},
 		run: run,
 	}
@@ -47,8 +53,6 @@ func plotVerb(f *flagSet) verb {
 
 func painter(path string) (func(*plot.Chart, io.Writer) error, error) {
 	switch extension := strings.ToLower(filepath.Ext(path)); {
-	case isDatabase(path):
-		return nil, fmt.Errorf("%s: is a database, and plot will not replace it", path)
 	case extension == ".svg" || path == dash:
 		return (*plot.Chart).WriteSVG, nil
 	case extension == ".png":

@@ -152,6 +152,21 @@ func TestExportToDevStdoutAppends(t *testing.T) {
 	}
 }
 
+func TestPicturesObeyTheUmaskAndPointsStayPrivate(t *testing.T) {
+	t.Chdir(t.TempDir())
+	script := "cpdb put t.cpdb a 1,2 && umask 027 && cpdb plot t.cpdb -o t.svg && cpdb export t.cpdb t.csv"
+	sh := exec.CommandContext(t.Context(), "sh", "-c", script)
+	sh.Env = append(os.Environ(), raceSetting)
+	succeed(t, sh.Run())
+	for name, want := range map[string]os.FileMode{"t.svg": 0o640, "t.csv": 0o600} {
+		info, err := os.Stat(name)
+		succeed(t, err)
+		if info.Mode() != want {
+			t.Errorf("%s has the mode %v, want %v", name, info.Mode(), want)
+		}
+	}
+}
+
 // crowd returns more CSV than a pipe holds: points at one place, with five
 // billion pairs.
 func crowd() string {

@@ -20,7 +20,8 @@ func TestCompletion(t *testing.T) {
 
 	for line, want := range map[string][]string{
 		"clo":                {"closest", "closer-than"},
-		"pairs --wi":         {"pairs --within", "pairs --with"},
+		"pairs --withi":      {"pairs --within "},
+		"pairs --with-de":    {"pairs --with-delimiter", "pairs --with-decimal"},
 		"closest --format g": {"closest --format geojson "},
 		"timer ":             {"timer on", "timer off"},
 		"get a":              {"get ab", "get ac"},

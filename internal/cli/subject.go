@@ -194,9 +194,7 @@ func isDatabase(path string) bool {
 
 // isAt reports whether path is the database's own file.
 func (s *subject) isAt(path string) bool {
-	own, err := os.Stat(s.name)
-	other, otherErr := os.Stat(path)
-	return s.db != nil && !s.inMemory && err == nil && otherErr == nil && os.SameFile(own, other)
+	return s.db != nil && !s.inMemory && isSameFile(path, s.name)
 }
 
 func holdsDatabase(f *os.File) bool {

@@ -33,8 +33,7 @@ type verb struct {
 // that cannot run there.
 func (a *app) command(define definition) *cobra.Command {
 	cmd := &cobra.Command{}
-	cmd.Flags().SortFlags = false
-	flags := &flagSet{FlagSet: cmd.Flags(), cmd: cmd, app: a}
+	flags := newFlagSet(cmd.Flags())
 	v, c := define(flags), &call{app: a}
 	if v.notInShell && a.session != nil {
 		return nil
@@ -51,7 +50,10 @@ func (a *app) command(define definition) *cobra.Command {
 		words = slices.Delete(words, 1, 2)
 	}
 	cmd.Use, cmd.Short, cmd.Long, cmd.Example = strings.Join(words, " "), v.short, v.long, a.examples(v.examples)
-	cmd.ValidArgsFunction = a.completeOperand(words[1:])
+	cmd.ValidArgsFunction = a.completing(flags, operandCompleter(words[1:]))
+	for name, complete := range flags.completions {
+		must(cmd.RegisterFlagCompletionFunc(name, a.completing(flags, complete)))
+	}
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if err := cmp.Or(checkOperands(words[1:], args), flags.checkRequired()); err != nil {
 			return a.misuse(cmd, err)

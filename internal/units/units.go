@@ -10,8 +10,10 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/cpdb/cpdb/metric"
 )
@@ -23,18 +25,21 @@ func IsLonLat(m metric.Metric) bool { return m == metric.Geo }
 // inMeters reports whether the distances under m are lengths in meters.
 func inMeters(m metric.Metric) bool { return m == metric.Geo }
 
-// Suffixes are tried in order, so each comes before those that end it.
-var suffixes = []struct {
-	suffix string
-	meters *big.Rat
+// lengths are the units of length, by their spellings in lower case. A word may
+// take an s. "nm" is a nautical mile, as it is wherever places have latitudes.
+var lengths = []struct {
+	meters  *big.Rat
+	symbols []string
+	words   []string
 }{
-	{"nmi", big.NewRat(1852, 1)},
-	{"mi", big.NewRat(1609344, 1000)},
-	{"ft", big.NewRat(3048, 10000)},
-	{"km", big.NewRat(1000, 1)},
-	{"cm", big.NewRat(1, 100)},
-	{"mm", big.NewRat(1, 1000)},
-	{"m", big.NewRat(1, 1)},
+	{big.NewRat(1, 1000), []string{"mm"}, []string{"millimeter", "millimetre"}},
+	{big.NewRat(1, 100), []string{"cm"}, []string{"centimeter", "centimetre"}},
+	{big.NewRat(1, 1), []string{"m"}, []string{"meter", "metre"}},
+	{big.NewRat(1000, 1), []string{"km"}, []string{"kilometer", "kilometre"}},
+	{big.NewRat(3048, 10000), []string{"ft", "foot", "feet"}, nil},
+	{big.NewRat(9144, 10000), []string{"yd"}, []string{"yard"}},
+	{big.NewRat(1609344, 1000), []string{"mi"}, []string{"mile"}},
+	{big.NewRat(1852, 1), []string{"nmi", "nm"}, []string{"nautical mile"}},
 }
 
 // A Distance is one that a user gave. Its unit can be judged only once the
@@ -50,7 +55,7 @@ func ParseDistance(text string) (Distance, error) {
 	number, meters := cutUnit(strings.ToLower(strings.TrimSpace(text)))
 	value, err := strconv.ParseFloat(number, 64)
 	if err != nil || math.IsNaN(value) {
-		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, mi or nmi", text)
+		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, yd, mi or NM", text)
 	}
 	if value < 0 {
 		return Distance{}, fmt.Errorf("the distance %s is negative", text)
@@ -83,10 +88,16 @@ func (d Distance) Under(m metric.Metric) (float64, error) {
 	return d.value, nil
 }
 
+// cutUnit returns the whole text, and nil, unless it ends in a unit.
 func cutUnit(text string) (number string, meters *big.Rat) {
-	for _, unit := range suffixes {
-		if number, ok := strings.CutSuffix(text, unit.suffix); ok {
-			return strings.TrimSpace(number), unit.meters
+	number = strings.TrimRightFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsSpace(r) })
+	if strings.HasPrefix(text, "inf") { // the one number that is a word
+		number = "inf"
+	}
+	name := strings.Join(strings.Fields(text[len(number):]), " ")
+	for _, unit := range lengths {
+		if slices.Contains(unit.symbols, name) || slices.Contains(unit.words, strings.TrimSuffix(name, "s")) {
+			return number, unit.meters
 		}
 	}
 	return text, nil

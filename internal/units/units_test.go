@@ -22,12 +22,14 @@ func TestParse(t *testing.T) {
 	for text, want := range map[string]float64{
 		"50": 50, "50m": 50, "1.5km": 1500, "1.001km": 1001, "30ft": 9.144, "2mi": 3218.688, "5nmi": 9260,
 		"14.97 m": 14.97, "2KM": 2000, "3cm": 0.03, "7mm": 0.007, "0": 0, "1e3m": 1000, "inf": math.Inf(1),
+		"3NM": 5556, "3 nm": 5556, "1 mile": 1609.344, "2 Miles": 3218.688, "1.5 nautical  miles": 2778, "10\u00a0metres": 10,
+		"100 feet": 30.48, "10yd": 9.144, "2 kilometers": 2000, "infinity": math.Inf(1), "inf km": math.Inf(1),
 	} {
 		if got, err := parseUnder(text, metric.Geo); got != want || err != nil {
 			t.Errorf("%q is %v, %v; want %v", text, got, err, want)
 		}
 	}
-	for _, text := range []string{"", "km", "-1", "-1m", "nan", "5 parsecs", "1,5km", "1e999"} {
+	for _, text := range []string{"", "km", "-1", "-1m", "nan", "5 parsecs", "1,5km", "1e999", "5ms", "5 min", "mile", "5 m m"} {
 		if got, err := parseUnder(text, metric.Geo); err == nil {
 			t.Errorf("%q is %v, want an error", text, got)
 		}

@@ -110,7 +110,7 @@ func (e *editor) readLine() (string, error) {
 	if err = exit.Worst(err, applyMode(e.usual)); err == nil && strings.TrimSpace(line) != "" {
 		e.AppendHistory(line)
 		e.useHistory(func(path string) error {
-			return wholefile.Write(path, func(w io.Writer) error {
+			return wholefile.Write(path, wholefile.Private, func(w io.Writer) error {
 				_, err := e.WriteHistory(w)
 				return err
 			})

@@ -19,31 +19,37 @@ func Create(path string, build func(temporary string) error) error {
 	return stage(path, build, vfs.OS{}.Rename)
 }
 
+// The modes of a new file, before the umask.
+const (
+	Private  fs.FileMode = vfs.Private // for points, as a database is
+	Ordinary fs.FileMode = 0o666
+)
+
 // Write makes or replaces the file at path with what write writes. A new file
-// is private, and a replaced one keeps its mode. A device or a pipe, which
-// cannot be replaced, is written directly.
-func Write(path string, write func(io.Writer) error) error {
-	mode := fs.FileMode(vfs.Private)
-	if old, err := os.Stat(path); err == nil {
-		if !old.Mode().IsRegular() {
-			return writeFile(path, 0, func(f *os.File) error { return write(f) })
-		}
-		mode = old.Mode().Perm()
+// gets mode, less the umask, and a replaced one keeps its own. A device or a
+// pipe, which cannot be replaced, is written directly.
+func Write(path string, mode fs.FileMode, write func(io.Writer) error) error {
+	old, err := os.Stat(path)
+	replacing := err == nil
+	if replacing && !old.Mode().IsRegular() {
+		return writeFile(path, 0, mode, func(f *os.File) error { return write(f) })
 	}
 	build := func(temporary string) error {
-		return writeFile(temporary, os.O_CREATE, func(f *os.File) error {
+		return writeFile(temporary, os.O_CREATE, mode, func(f *os.File) error {
 			if err := write(f); err != nil {
 				return err
 			}
-			_ = f.Chmod(mode) // Some file systems have no modes, and the contents matter more.
+			if replacing {
+				_ = f.Chmod(old.Mode().Perm()) // Some file systems have no modes, and the contents matter more.
+			}
 			return f.Sync()
 		})
 	}
 	return stage(path, build, vfs.OS{}.Replace)
 }
 
-func writeFile(path string, flag int, write func(*os.File) error) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|flag, vfs.Private)
+func writeFile(path string, flag int, mode fs.FileMode, write func(*os.File) error) error {
+	f, err := os.OpenFile(path, os.O_WRONLY|flag, mode)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	}

@@ -37,17 +37,17 @@ func expect(t *testing.T, path, text string, mode fs.FileMode) {
 
 func TestWrite(t *testing.T) {
 	path, link := filepath.Join(t.TempDir(), "file"), filepath.Join(t.TempDir(), "link")
-	if err := Write(path, writing("first", nil)); err != nil {
+	if err := Write(path, Private, writing("first", nil)); err != nil {
 		t.Fatal(err)
 	}
 	expect(t, path, "first", 0o600)
 
-	if err := Write(path, writing("half", io.ErrShortWrite)); !errors.Is(err, io.ErrShortWrite) {
+	if err := Write(path, Private, writing("half", io.ErrShortWrite)); !errors.Is(err, io.ErrShortWrite) {
 		t.Fatalf("got %v, want the writer's error", err)
 	}
 	expect(t, path, "first", 0o600)
 
-	if err := errors.Join(os.Chmod(path, 0o644), os.Symlink(path, link), Write(link, writing("second", nil))); err != nil {
+	if err := errors.Join(os.Chmod(path, 0o644), os.Symlink(path, link), Write(link, Private, writing("second", nil))); err != nil {
 		t.Fatal(err)
 	}
 	expect(t, path, "second", 0o644)
