@@ -28,3 +28,21 @@ func BenchmarkClosest(b *testing.B) {
 	run(pointgen.Uniform, metric.Geo, 1_000_000, 2)
 	run(pointgen.Uniform, metric.Euclidean, 200_000, 8)
 }
+
+func BenchmarkNearest(b *testing.B) {
+	run := func(family pointgen.Family, m metric.Metric, dim, k int) {
+		b.Run(fmt.Sprintf("%s-%s-%dd-k%d", family, m, dim, k), func(b *testing.B) {
+			pts := query.Points{Dim: dim, Coords: family.For(m, 3, 1_000_000, dim), Metric: m}
+			for b.Loop() {
+				if _, err := query.Nearest(b.Context(), pts, k); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+	for _, family := range []pointgen.Family{pointgen.Uniform, pointgen.Clustered, pointgen.OnePlace} {
+		run(family, metric.Euclidean, 2, 1)
+	}
+	run(pointgen.Uniform, metric.Geo, 2, 1)
+	run(pointgen.Uniform, metric.Euclidean, 3, 10)
+}

@@ -17,6 +17,7 @@ func errorsOfEachQuestion(ctx context.Context, pts query.Points, opts ...query.O
 	errs := errorsOfRadiusQuestions(ctx, pts, 1, opts...)
 	_, errs["Closest"] = query.Closest(ctx, pts, opts...)
 	_, errs["KClosest"] = query.KClosest(ctx, pts, 3, opts...)
+	_, errs["Nearest"] = query.Nearest(ctx, pts, 3, opts...)
 	return errs
 }
 
@@ -28,6 +29,9 @@ func errorsOfRadiusQuestions(ctx context.Context, pts query.Points, eps float64,
 	_, _, errs["CloserThan"] = query.CloserThan(ctx, pts, eps, opts...)
 	_, errs["CountWithin"] = query.CountWithin(ctx, pts, eps, opts...)
 	_, errs["Groups"] = query.Groups(ctx, pts, eps, opts...)
+	_, errs["CountNeighbors"] = query.CountNeighbors(ctx, pts, eps, opts...)
+	_, errs["Thin"] = query.Thin(ctx, pts, eps, opts...)
+	_, errs["OneToOne"] = query.OneToOne(ctx, pts, eps, opts...)
 	return errs
 }
 
@@ -57,10 +61,15 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		checkRefused(t, errorsOfEachQuestion(ctx, good, query.Against(pts)), cause)
 	}
 	for cause, opt := range map[string]query.Option{
-		"differ in dimension": query.Against(query.Points{Dim: 3}),
-		"differ in metric":    query.Against(query.Points{Dim: 2, Metric: metric.Geo}),
-		"unknown algorithm":   query.WithAlgorithm("fastest"),
-		"workers":             query.WithWorkers(-1),
+		"differ in dimension":            query.Against(query.Points{Dim: 3}),
+		"differ in metric":               query.Against(query.Points{Dim: 2, Metric: metric.Geo}),
+		"unknown algorithm":              query.WithAlgorithm("fastest"),
+		"workers":                        query.WithWorkers(-1),
+		"Same has 1 values for 2 points": query.Same([]string{"a"}),
+		"Different has 0 values":         query.Different([]int(nil)),
+		"gap of Near is -1":              query.Near([]int64{1, 2}, -1),
+		"gap of Near is NaN":             query.Near([]float64{1, 2}, math.NaN()),
+		"value 1 of Near is +Inf":        query.Near([]float64{1, math.Inf(1)}, 1),
 	} {
 		checkRefused(t, errorsOfEachQuestion(ctx, good, opt), cause)
 	}
@@ -70,6 +79,55 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 	errs := errorsOfRadiusQuestions(ctx, good, 1, query.WithAlgorithm(query.Sweep))
 	delete(errs, "CloserThan")
 	checkRefused(t, errs, "use auto")
+}
+
+func TestOptionsThatWouldBeIgnoredAreRefused(t *testing.T) {
+	ctx, pts := t.Context(), query.Points{Dim: 1, Coords: []float64{0, 1}}
+	for cause, c := range map[string]struct {
+		option  query.Option
+		takenBy []string
+	}{
+		"WithRadii":       {query.WithRadii([]float64{1, 1}), []string{"PairsWithin", "CountWithin", "CountNeighbors", "Groups", "OneToOne"}},
+		"WithMaxDistance": {query.WithMaxDistance(1), []string{"Closest", "KClosest", "CloserThan", "Nearest"}},
+		"WithOrder":       {query.WithOrder([]int{1, 0}), []string{"Thin"}},
+	} {
+		errs := errorsOfEachQuestion(ctx, pts, c.option)
+		for _, name := range c.takenBy {
+			if errs[name] != nil {
+				t.Errorf("%s refuses %s: %v", name, cause, errs[name])
+			}
+			delete(errs, name)
+		}
+		checkRefused(t, errs, cause)
+	}
+	_, err := query.Closest(ctx, pts, query.Same([]int{1, 1}), query.WithAlgorithm(query.Sweep))
+	checkRefused(t, map[string]error{"Closest": err}, "takes no conditions")
+}
+
+func TestBadRadiiAndOrdersAreRefused(t *testing.T) {
+	ctx, pts := t.Context(), query.Points{Dim: 1, Coords: []float64{0, 1}}
+	for cause, radii := range map[string][]float64{"0 radii": nil, "radius 1 is -1": {0, -1}, "radius 0 is NaN": {math.NaN(), 1}} {
+		_, err := query.CountWithin(ctx, pts, 0, query.WithRadii(radii))
+		checkRefused(t, map[string]error{"CountWithin": err}, cause)
+	}
+	for cause, order := range map[string][]int{"1 indexes": {0}, "has 1 twice": {1, 1}, "has 2 twice or out of range": {0, 2}} {
+		_, err := query.Thin(ctx, pts, 0, query.WithOrder(order))
+		checkRefused(t, map[string]error{"Thin": err}, cause)
+	}
+}
+
+func TestNeighborsAreBoundedByTheResultLimit(t *testing.T) {
+	many := query.Points{Dim: 1, Coords: pointgen.Uniform.Points(1, 5000, 1)}
+	for k, cause := range map[int]string{-1: "negative", 2001: "ask for at most 2000"} {
+		_, err := query.Nearest(t.Context(), many, k)
+		checkRefused(t, map[string]error{"Nearest": err}, cause)
+	}
+	for k, want := range map[int]int{0: 0, math.MaxInt: 6} {
+		pairs, err := query.Nearest(t.Context(), query.Points{Dim: 1, Coords: []float64{1, 2, 4}}, k)
+		if err != nil || len(pairs) != want {
+			t.Errorf("Nearest(%d) = %v, %v; want %d pairs", k, pairs, err, want)
+		}
+	}
 }
 
 func TestKIsBoundedByThePairsAndTheResultLimit(t *testing.T) {

@@ -81,3 +81,29 @@ func ExampleWithAlgorithm() {
 	fmt.Println(pair, stats.Distances, err)
 	// Output: {1 3 1} 6 <nil>
 }
+
+// Which store is nearest to each customer?
+func ExampleNearest() {
+	customers := query.Points{Dim: 2, Coords: []float64{0, 0, 9, 0}}
+	stores := query.Points{Dim: 2, Coords: []float64{10, 0, 3, 4, 50, 50}}
+	pairs, err := query.Nearest(context.Background(), customers, 1, query.Against(stores))
+	fmt.Println(pairs, err)
+	// Output: [{0 1 5} {1 0 1}] <nil>
+}
+
+func ExampleThin() {
+	posts := query.Points{Dim: 1, Coords: []float64{0, 40, 80, 120, 160}}
+	kept, err := query.Thin(context.Background(), posts, 50)
+	fmt.Println(kept, err)
+	// Output: [0 2 4] <nil>
+}
+
+// Which two different ships were closest at about the same time?
+func ExampleDifferent() {
+	fixes := query.Points{Dim: 2, Coords: []float64{0, 0, 1, 0, 1, 7, 0, 0}}
+	ships := []string{"ferry", "ferry", "tug", "tug"}
+	seconds := []int64{0, 5, 8, 3600}
+	pair, err := query.Closest(context.Background(), fixes, query.Different(ships), query.Near(seconds, 10))
+	fmt.Println(pair, err)
+	// Output: {1 2 7} <nil>
+}

@@ -41,7 +41,13 @@ type settings struct {
 	seed      uint64
 	workers   int
 	stats     *Stats
-	other     *Points
+
+	// Each of these is nil unless its option was given.
+	other       *Points
+	conditions  []givenCondition
+	radii       *[]float64
+	maxDistance *float64
+	order       *[]int
 }
 
 // WithAlgorithm chooses the method. The default is Auto.
@@ -70,4 +76,16 @@ func WithStats(stats *Stats) Option {
 // which must have the same dimension and metric.
 func Against(other Points) Option {
 	return func(s *settings) { s.other = &other }
+}
+
+// WithMaxDistance makes [Nearest], [Closest] and [KClosest] leave out the pairs
+// that are not within distance.
+func WithMaxDistance(distance float64) Option {
+	return func(s *settings) { s.maxDistance = &distance }
+}
+
+// WithOrder makes [Thin] go through the points in the given order, which holds
+// each index of the first set once. Earlier points are the ones kept.
+func WithOrder(order []int) Option {
+	return func(s *settings) { s.order = &order }
 }

@@ -90,19 +90,7 @@ func checkClosest(t *rapid.T, pts query.Points, want []query.Pair, opts []query.
 	}
 }
 
-// checkWithin tries a radius that is some pair's distance, or just short of
-// it, and returns the radius and its pairs.
-func checkWithin(t *rapid.T, pts query.Points, want []query.Pair, opts []query.Option) (float64, []query.Pair) {
-	eps := 0.0
-	if len(want) > 0 {
-		eps = want[drawRank(t, len(want))-1].Distance
-	}
-	if rapid.Bool().Draw(t, "just short") {
-		eps = math.Nextafter(eps, 0)
-	}
-	if end := slices.IndexFunc(want, func(p query.Pair) bool { return p.Distance > eps }); end >= 0 {
-		want = want[:end]
-	}
+func checkPairsWithin(t *rapid.T, pts query.Points, eps float64, want []query.Pair, opts []query.Option) {
 	var got []query.Pair
 	for pair, err := range query.PairsWithin(t.Context(), pts, eps, opts...) {
 		if err != nil {
@@ -117,6 +105,22 @@ func checkWithin(t *rapid.T, pts query.Points, want []query.Pair, opts []query.O
 	if count, err := query.CountWithin(t.Context(), pts, eps, opts...); err != nil || count != int64(len(want)) {
 		t.Fatalf("CountWithin(%v) = %d, %v; want %d", eps, count, err, len(want))
 	}
+}
+
+// checkWithin tries a radius that is some pair's distance, or just short of
+// it, and returns the radius and its pairs.
+func checkWithin(t *rapid.T, pts query.Points, want []query.Pair, opts []query.Option) (float64, []query.Pair) {
+	eps := 0.0
+	if len(want) > 0 {
+		eps = want[drawRank(t, len(want))-1].Distance
+	}
+	if rapid.Bool().Draw(t, "just short") {
+		eps = math.Nextafter(eps, 0)
+	}
+	if end := slices.IndexFunc(want, func(p query.Pair) bool { return p.Distance > eps }); end >= 0 {
+		want = want[:end]
+	}
+	checkPairsWithin(t, pts, eps, want, opts)
 	pair, ok, err := query.CloserThan(t.Context(), pts, eps, opts...)
 	if wantOK := len(want) > 0 && want[0].Distance < eps; err != nil || ok != wantOK || ok && pair != want[0] {
 		t.Fatalf("CloserThan(%v) = %v, %v, %v; want %v", eps, pair, ok, err, wantOK)

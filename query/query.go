@@ -1,6 +1,7 @@
 // Package query answers one-off questions about points in memory: the closest
-// pair, the k closest pairs, ε-closeness, all pairs within ε, and groups of
-// near duplicates.
+// pair, the k closest pairs, ε-closeness, all pairs within ε, groups of near
+// duplicates, the nearest of every point, thinning and one-to-one matching.
+// Options pair one set with another, and put conditions on a pair's values.
 //
 // Every answer equals what comparing all pairs with the metric gives. Pairs
 // rank by (Distance, I, J). No function changes or keeps its input, and each
@@ -15,7 +16,7 @@ import (
 	"github.com/cpdb/cpdb/metric"
 )
 
-// MaxResults is the most pairs that KClosest returns. For more, stream them
+// MaxResults is the most pairs that KClosest or Nearest returns. For more, stream them
 // with PairsWithin or count them with CountWithin.
 const MaxResults = space.MaxResults
 
@@ -55,20 +56,12 @@ func Closest(ctx context.Context, pts Points, opts ...Option) (Pair, error) {
 
 // KClosest returns the k closest pairs in order, or all pairs if there are fewer.
 func KClosest(ctx context.Context, pts Points, k int, opts ...Option) ([]Pair, error) {
-	q, err := newQuestion(pts, opts)
+	q, err := newQuestion(askClosest, pts, noLimit, opts)
 	if err != nil {
 		return nil, err
 	}
 	defer q.report()
-	found, err := q.kClosest(ctx, k)
-	if err != nil {
-		return nil, err
-	}
-	pairs := make([]Pair, len(found))
-	for i, pair := range found {
-		pairs[i] = q.export(pair)
-	}
-	return pairs, nil
+	return q.exportAll(q.kClosest(ctx, k))
 }
 
 // CloserThan reports whether any pair is at a distance below eps and, if so,
@@ -89,13 +82,13 @@ func CloserThan(ctx context.Context, pts Points, eps float64, opts ...Option) (P
 // thing it yields. The points must not change until the loop ends.
 func PairsWithin(ctx context.Context, pts Points, eps float64, opts ...Option) iter.Seq2[Pair, error] {
 	return func(yield func(Pair, error) bool) {
-		q, err := newRadiusQuestion(pts, eps, opts)
+		q, err := newQuestion(askWithin, pts, eps, opts)
 		if err != nil {
 			yield(Pair{}, err)
 			return
 		}
 		defer q.report()
-		if err := q.eachWithin(ctx, eps, func(p space.Pair) bool { return yield(q.export(p), nil) }); err != nil {
+		if err := q.eachWithin(ctx, func(p space.Pair) bool { return yield(q.export(p), nil) }); err != nil {
 			yield(Pair{}, err)
 		}
 	}
@@ -104,27 +97,25 @@ func PairsWithin(ctx context.Context, pts Points, eps float64, opts ...Option) i
 // CountWithin returns the number of pairs at a distance of at most eps. It
 // counts dense clusters whole, without visiting their pairs.
 func CountWithin(ctx context.Context, pts Points, eps float64, opts ...Option) (int64, error) {
-	q, err := newRadiusQuestion(pts, eps, opts)
+	q, err := newQuestion(askWithin, pts, eps, opts)
 	if err != nil {
 		return 0, err
 	}
 	defer q.report()
-	return q.countWithin(ctx, eps)
+	return q.countWithin(ctx)
 }
 
 // Groups returns the sets of two or more points that chains of pairs within
 // eps connect. An eps of 0 groups exact duplicates. The largest group comes
 // first, groups of one size are ordered by their first member, and members ascend.
 func Groups(ctx context.Context, pts Points, eps float64, opts ...Option) ([][]int, error) {
-	q, err := newRadiusQuestion(pts, eps, opts)
-	switch {
-	case err != nil:
+	q, err := newQuestion(askGroups, pts, eps, opts)
+	if err != nil {
 		return nil, err
-	case q.other != nil:
+	}
+	if q.other != nil {
 		return nil, space.Invalidf("groups are found within one set of points, not against a second")
-	case q.algorithm != Auto:
-		return nil, space.Invalidf("algorithm %s does not find groups (use %s)", q.algorithm, Auto)
 	}
 	defer q.report()
-	return q.join.Groups(ctx, eps)
+	return q.join.Groups(ctx, q.radius)
 }

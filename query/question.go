@@ -1,8 +1,10 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -14,52 +16,51 @@ import (
 // A question is checked input, and the way to the algorithm that answers it.
 type question struct {
 	settings
-	pts  space.Points
-	join *join.Join
-	work classic.Work
+	pts    space.Points
+	radius float64 // no pair of the answer is further apart
+	join   *join.Join
+	work   classic.Work
 }
 
-func newQuestion(pts Points, opts []Option) (*question, error) {
-	q := &question{settings: settings{seed: rand.Uint64()}}
+// noLimit is the eps of a question that has none.
+var noLimit = math.Inf(1)
+
+func newQuestion(k kind, pts Points, eps float64, opts []Option) (*question, error) {
+	q := &question{settings: settings{seed: rand.Uint64()}, radius: eps}
 	for _, opt := range opts {
 		if opt != nil {
 			opt(&q.settings)
 		}
 	}
-	if q.algorithm == "" {
-		q.algorithm = Auto
+	q.algorithm = cmp.Or(q.algorithm, Auto)
+	if err := k.check(&q.settings); err != nil {
+		return nil, err
 	}
-	if !slices.Contains(Algorithms(), q.algorithm) {
-		return nil, space.Invalidf("unknown algorithm %q (use one of %v)", q.algorithm, Algorithms())
+	if q.maxDistance != nil {
+		q.radius = *q.maxDistance
 	}
-	if q.workers < 0 {
-		return nil, space.Invalidf("the number of workers is %d: it must not be negative", q.workers)
+	if err := space.CheckRadius(q.radius); err != nil {
+		return nil, err
 	}
 	var err error
 	if q.pts, err = pts.check(); err != nil {
 		return nil, err
 	}
+	count := q.pts.Len()
 	if q.other != nil {
 		if q.pts, err = endToEnd(q.pts, *q.other); err != nil {
 			return nil, err
 		}
+		count += len(q.other.Coords) / q.other.Dim
 	}
-	if n := q.pts.Len(); n > space.MaxPoints {
-		return nil, space.Invalidf("%d points: the limit is %d", n, space.MaxPoints)
+	if count > space.MaxPoints {
+		return nil, space.Invalidf("%d points: the limit is %d", count, space.MaxPoints)
+	}
+	if err := q.restrict(count); err != nil {
+		return nil, err
 	}
 	q.join = join.New(q.pts, join.Config{Workers: q.workers, Seed: q.seed})
 	return q, nil
-}
-
-func newRadiusQuestion(pts Points, eps float64, opts []Option) (*question, error) {
-	if err := space.CheckRadius(eps); err != nil {
-		return nil, err
-	}
-	q, err := newQuestion(pts, opts)
-	if err == nil && q.algorithm != Auto && q.algorithm != Brute {
-		return nil, space.Invalidf("algorithm %s finds closest pairs, not all within a distance (use %s)", q.algorithm, Auto)
-	}
-	return q, err
 }
 
 func (p Points) check() (space.Points, error) {
@@ -95,6 +96,17 @@ func endToEnd(first space.Points, other Points) (space.Points, error) {
 
 func (q *question) export(p space.Pair) Pair { return Pair{p.I, p.J - q.pts.Split, p.Distance} }
 
+func (q *question) exportAll(found []space.Pair, err error) ([]Pair, error) {
+	if err != nil {
+		return nil, err
+	}
+	pairs := make([]Pair, len(found))
+	for i, pair := range found {
+		pairs[i] = q.export(pair)
+	}
+	return pairs, nil
+}
+
 func (q *question) report() {
 	if q.stats != nil {
 		*q.stats = Stats{Distances: q.work.Distances + q.join.Distances(), Rebuilds: q.work.Rebuilds}
@@ -106,26 +118,26 @@ func (q *question) kClosest(ctx context.Context, k int) (pairs []space.Pair, err
 		return nil, err
 	}
 	if q.algorithm == Auto || k == 0 {
-		return q.join.KClosest(ctx, k)
+		return q.join.KClosestWithin(ctx, k, q.radius)
 	}
 	pairs, q.work, err = classic.KClosest(ctx, string(q.algorithm), q.pts, k, q.seed)
-	return pairs, err
+	return slices.DeleteFunc(pairs, func(p space.Pair) bool { return p.Distance > q.radius }), err
 }
 
 // eachWithin returns no error once yield has returned false.
-func (q *question) eachWithin(ctx context.Context, eps float64, yield func(space.Pair) bool) (err error) {
+func (q *question) eachWithin(ctx context.Context, yield func(space.Pair) bool) (err error) {
 	if q.algorithm == Auto {
-		return q.join.EachWithin(ctx, eps, yield)
+		return q.join.EachWithin(ctx, q.radius, yield)
 	}
-	q.work, err = classic.PairsWithin(ctx, q.pts, eps, yield)
+	q.work, err = classic.PairsWithin(ctx, q.pts, q.radius, yield)
 	return err
 }
 
-func (q *question) countWithin(ctx context.Context, eps float64) (count int64, err error) {
+func (q *question) countWithin(ctx context.Context) (count int64, err error) {
 	if q.algorithm == Auto {
-		return q.join.CountWithin(ctx, eps)
+		return q.join.CountWithin(ctx, q.radius)
 	}
-	if err := q.eachWithin(ctx, eps, func(space.Pair) bool { count++; return true }); err != nil {
+	if err := q.eachWithin(ctx, func(space.Pair) bool { count++; return true }); err != nil {
 		return 0, err
 	}
 	return count, nil

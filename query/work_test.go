@@ -15,11 +15,17 @@ import (
 // checkLinear fails if a question about n points takes work that is not about linear.
 func checkLinear(t *testing.T, name string, n int, ask func(opts ...query.Option) error) {
 	t.Helper()
+	checkWork(t, name, n, 60, ask)
+}
+
+// checkWork fails if a question takes more than so many distances for each of n points.
+func checkWork(t *testing.T, name string, n int, perPoint int64, ask func(opts ...query.Option) error) {
+	t.Helper()
 	var stats query.Stats
 	if err := ask(query.WithStats(&stats), query.WithSeed(1), query.WithWorkers(1)); err != nil {
 		t.Fatalf("%s: %v", name, err)
 	}
-	if stats.Distances <= 0 || stats.Distances > 60*int64(n) {
+	if stats.Distances <= 0 || stats.Distances > perPoint*int64(n) {
 		t.Errorf("%s: %d distances for %d points", name, stats.Distances, n)
 	}
 }

@@ -26,7 +26,7 @@ func PairsWithin(ctx context.Context, pts space.Points, eps float64, yield func(
 	return work, w.err
 }
 
-// everyPair yields the pairs that count: those across the split, if there is one.
+// everyPair yields the pairs that count.
 func everyPair(pts *space.Points, w *cancelCheck, work *Work) iter.Seq[space.Pair] {
 	return func(yield func(space.Pair) bool) {
 		n := pts.Len()
@@ -36,7 +36,8 @@ func everyPair(pts *space.Points, w *cancelCheck, work *Work) iter.Seq[space.Pai
 					return
 				}
 				work.Distances++
-				if !yield(space.Pair{I: i, J: j, Distance: pts.Distance(i, j)}) {
+				distance := pts.Distance(i, j)
+				if pts.MeetConditions(i, j) && pts.Touch(i, j, distance) && !yield(space.Pair{I: i, J: j, Distance: distance}) {
 					return
 				}
 			}

@@ -26,14 +26,14 @@ const maxGridDim = 8
 
 // An algorithm is a method and what it covers. Each covers every metric.
 type algorithm struct {
-	run     func(*search)
-	maxDim  int
-	anyK    bool // else k = 1 only
-	twoSets bool
+	run       func(*search)
+	maxDim    int
+	anyK      bool // else k = 1 only
+	somePairs bool // covers two sets, conditions and radii
 }
 
 var algorithms = map[string]algorithm{
-	"brute":               {run: brute, maxDim: space.MaxDim, anyK: true, twoSets: true},
+	"brute":               {run: brute, maxDim: space.MaxDim, anyK: true, somePairs: true},
 	"incremental":         {run: incrementalHashed, maxDim: maxGridDim, anyK: true},
 	"incremental-tree":    {run: incrementalTree, maxDim: maxGridDim, anyK: true},
 	"incremental-nofloor": {run: incrementalNoFloor, maxDim: maxGridDim, anyK: true},
@@ -67,8 +67,10 @@ func choose(name string, pts space.Points, k int) (algorithm, error) {
 	switch {
 	case !known:
 		return a, space.Invalidf("unknown algorithm %q (auto and brute cover every question)", name)
-	case pts.Split > 0 && !a.twoSets:
+	case pts.Split > 0 && !a.somePairs:
 		return a, space.Invalidf("algorithm %s does not pair two sets (auto and brute do)", name)
+	case pts.Restricted() && !a.somePairs:
+		return a, space.Invalidf("algorithm %s takes no conditions or radii (auto and brute do)", name)
 	case pts.Dim > a.maxDim:
 		return a, space.Invalidf("algorithm %s covers at most %d dimensions, not %d (auto and sweep cover any number)",
 			name, a.maxDim, pts.Dim)

@@ -57,7 +57,7 @@ func run(t failer, name string, pts space.Points, k int, seed uint64) ([]space.P
 func ranked(pts space.Points) (pairs []space.Pair) {
 	for i := range pts.Len() {
 		for j := range i {
-			if pts.Counts(i, j) {
+			if pts.Across(i, j) {
 				pairs = append(pairs, pts.Pair(i, j, pts.Distance(i, j)))
 			}
 		}
@@ -104,7 +104,7 @@ func TestEachAlgorithmRanksPairsAsSortingDoes(t *testing.T) {
 		a := algorithms[name]
 		property := func(t *rapid.T) {
 			pts, k := hardPoints(t, a.maxDim), 1
-			if a.twoSets {
+			if a.somePairs {
 				pts.Split = rapid.IntRange(0, pts.Len()-1).Draw(t, "split")
 			}
 			want, before := ranked(pts), slices.Clone(pts.Coords)

@@ -15,9 +15,13 @@ const parallelPairs = 1 << 20
 const fewPoints = 64
 
 // KClosest returns the k best pairs in order, or all pairs if there are fewer.
-// It tries growing radii until one has k pairs in it, which the first nearly
-// always has.
 func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
+	return j.KClosestWithin(ctx, k, math.Inf(1))
+}
+
+// KClosestWithin is KClosest among the pairs within limit. It tries growing
+// radii until one has k pairs in it, which the first nearly always has.
+func (j *Join) KClosestWithin(ctx context.Context, k int, limit float64) ([]space.Pair, error) {
 	k, err := j.pts.ClampK(k)
 	if err != nil {
 		return nil, err
@@ -25,12 +29,12 @@ func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
 	if k == 0 {
 		return nil, ctx.Err()
 	}
-	for radius := range j.guesses(ctx, k) {
+	for radius := range j.guesses(ctx, k, limit) {
 		best, err := j.bestWithin(ctx, k, radius)
 		if err != nil {
 			return nil, err
 		}
-		if best.Full() {
+		if best.Full() || radius == limit {
 			return best.Sorted(ctx)
 		}
 	}
@@ -38,7 +42,7 @@ func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
 }
 
 // guesses yields growing guesses at a radius with k pairs in it, until ctx ends.
-// The last is +Inf. A guess that is too small wastes a whole join, while one
+// The last is limit. A guess that is too small wastes a whole join, while one
 // that is too large only fills the cells a little more, so each errs upwards.
 //
 // A sample holds some share of all pairs, so its r-th closest has about r/share
@@ -50,16 +54,19 @@ func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {
 //   - For k = 1, the cautious rank is 1, which is certain but has some 3,900
 //     pairs below it. The hopeful rank is 0.067: the first guess is the distance
 //     that the sample's trend gives there, with about 260 pairs below it.
-func (j *Join) guesses(ctx context.Context, k int) iter.Seq[float64] {
+func (j *Join) guesses(ctx context.Context, k int, limit float64) iter.Seq[float64] {
 	return func(yield func(float64) bool) {
 		sample := j.sample()
 		share := float64(sample.pts.Pairs()) / float64(j.pts.Pairs())
 		hopeful := (hopefulFactor*float64(k) + hopefulSpare) * share
 		cautious := min(int(cautiousFactor*float64(k)*share)+cautiousSpare, k)
 		for rank := cautious; int64(rank) <= sample.pts.Pairs(); rank = min(rankGrowth*rank, k) {
-			pairs, err := sample.KClosest(ctx, max(rank, trendPairs))
+			pairs, err := sample.KClosestWithin(ctx, max(rank, trendPairs), limit)
 			if err != nil {
 				return
+			}
+			if len(pairs) < rank {
+				break
 			}
 			radius := pairs[rank-1].Distance
 			if rank == cautious && hopeful < 1 {
@@ -71,7 +78,7 @@ func (j *Join) guesses(ctx context.Context, k int) iter.Seq[float64] {
 				return
 			}
 		}
-		yield(math.Inf(1))
+		yield(limit)
 	}
 }
 
@@ -109,26 +116,24 @@ func extrapolate(pairs []space.Pair, rank float64) float64 {
 // sample returns a join over a random share of each set, or over nothing if
 // the sets are small.
 func (j *Join) sample() *Join {
-	pts := space.Points{Space: j.pts.Space}
-	take := func(i int) { pts.Coords = append(pts.Coords, j.pts.At(i)...) }
+	var taken []int
+	take := func(i int) { taken = append(taken, i) }
 	if n, split := j.pts.Len(), j.pts.Split; n > fewPoints {
-		pts.Coords = make([]float64, 0, int(1.1*sampleRate(n)*float64(len(j.pts.Coords))))
 		if split > 0 {
 			take(0) // so that the sample's first set is not empty
 			j.draw(1, split, sampleRate(split), take)
-			pts.Split = pts.Len()
 		}
 		take(split)
 		j.draw(split+1, n, sampleRate(n-split), take)
 	}
-	sample := New(pts, Config{Workers: j.workers, Seed: j.rng.Uint64()})
+	sample := New(j.pts.Subset(taken), Config{Workers: j.workers, Seed: j.rng.Uint64()})
 	sample.distances = j.distances
 	return sample
 }
 
 // bestWithin collects the k best of the pairs within radius.
 func (j *Join) bestWithin(ctx context.Context, k int, radius float64) (*space.Best, error) {
-	sinks := sinkPerWorker(j, func() bestSink { return bestSink{space.NewBest(&j.pts, k)} })
+	sinks := perWorker(j, func() bestSink { return bestSink{space.NewBest(&j.pts, k)} })
 	sinks = sinks[:min(len(sinks), 1+parallelPairs/k)] // each may come to hold k pairs
 	if err := run(ctx, j, radius, sinks); err != nil {
 		return nil, err

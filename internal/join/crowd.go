@@ -2,39 +2,22 @@ package join
 
 import (
 	"context"
-	"slices"
+	"math"
 
 	"github.com/cpdb/cpdb/internal/kdtree"
 	"github.com/cpdb/cpdb/internal/parallel"
 )
-
-type node = kdtree.Node[uint32, summary]
-
-// A summary lets a sink deal with a whole subtree at once.
-type summary struct {
-	narrowest float64 // the least width of a leaf
-	first     uint32  // the point that sorts first
-	onePlace  bool    // all its points are at distance 0
-	united    bool    // Groups knows all its points to be in one group
-}
 
 // A meeting is two subtrees whose pairs are wanted, or the same one twice.
 type meeting struct{ a, b *node }
 
 // walkCrowd visits the pairs of the given slots by joining trees.
 func (j *Join) walkCrowd(ctx context.Context, slots []uint32, walkers []*walker) {
-	split, _ := slices.BinarySearch(slots, uint32(j.pts.Split))
-	if split == len(slots) || split == 0 && j.pts.Split > 0 {
+	first, second, ok := j.buildTrees(ctx, slots)
+	if !ok {
 		return
 	}
-	root := meeting{b: j.buildTree(ctx, slots[split:])}
-	root.a = root.b
-	if split > 0 {
-		root.a = j.buildTree(ctx, slots[:split])
-	}
-	if ctx.Err() != nil {
-		return
-	}
+	root := meeting{first, second}
 	meetings := []meeting{root}
 	if len(walkers) > 1 {
 		meetings = walkers[0].shareOut(nil, root, int32(len(slots)/(16*len(walkers))))
@@ -42,52 +25,11 @@ func (j *Join) walkCrowd(ctx context.Context, slots []uint32, walkers []*walker)
 	parallel.Tasks(ctx, len(walkers), len(meetings), func(worker, i int) { walkers[worker].meet(meetings[i]) })
 }
 
-// buildTree returns a summarized tree over slots, which it reorders.
-func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
-	embedded, coords := j.Embedded(), make([]float64, len(slots)*j.axes)
-	for i, slot := range slots {
-		copy(coords[i*j.axes:], embedded[int(slot)*j.axes:][:j.axes])
-	}
-	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: j.workers}
-	if !j.pts.Flat() { // distinct places can share a unit vector
-		builder.Tiebreak = j.comparePlaces
-	}
-	root := builder.Build(ctx, kdtree.Run[uint32]{Keys: slots, Coords: coords})
-	if ctx.Err() == nil {
-		j.summarize(root)
-	}
-	return root
-}
-
-func (j *Join) comparePlaces(a, b uint32) int {
-	return j.pts.ComparePlaces(j.pts.At(int(a)), j.pts.At(int(b)))
-}
-
-func (j *Join) summarize(n *node) {
-	candidates, onePlace := n.Keys, slices.Equal(n.Box[:j.axes], n.Box[j.axes:])
-	narrowest := width(n)
-	if !n.Leaf() {
-		j.summarize(n.Left)
-		j.summarize(n.Right)
-		narrowest = min(n.Left.Summary.narrowest, n.Right.Summary.narrowest)
-		candidates = []uint32{n.Left.Summary.first, n.Right.Summary.first}
-		onePlace = onePlace && n.Left.Summary.onePlace && n.Right.Summary.onePlace
-	}
-	first := candidates[0]
-	for _, slot := range candidates[1:] {
-		onePlace = onePlace && (j.pts.Flat() || j.comparePlaces(slot, first) == 0)
-		if j.pts.Before(int(slot), int(first)) {
-			first = slot
-		}
-	}
-	n.Summary = summary{narrowest: narrowest, first: first, onePlace: onePlace}
-}
-
 // divide returns the smaller meetings that make up m, the most promising
 // first, or none if m is between leaves. It leaves out those out of range.
 func (w *walker) divide(m meeting) (parts [3]meeting, count int) {
 	a, b := m.a, m.b
-	if a.Leaf() || !b.Leaf() && wider(b, a) {
+	if a.Leaf() || !b.Leaf() && dividesFirst(b, a) {
 		a, b = b, a
 	}
 	near, far := a.Left, a.Right
@@ -111,22 +53,24 @@ func (w *walker) divide(m meeting) (parts [3]meeting, count int) {
 	return parts, 2
 }
 
-// width returns the longest side of a subtree's box.
-func width(n *node) float64 {
-	axes, longest := len(n.Box)/2, 0.0
-	for axis, lo := range n.Box[:axes] {
-		longest = max(longest, n.Box[axes+axis]-lo)
+// dividesFirst reports whether a is to be divided before b: classes part
+// before space does, and then the wider goes first.
+func dividesFirst(a, b *node) bool {
+	switch {
+	case a.IsUnion() != b.IsUnion():
+		return a.IsUnion()
+	case a.IsUnion():
+		return a.Size > b.Size
 	}
-	return longest
-}
-
-func wider(a, b *node) bool {
 	widthA, widthB := width(a), width(b)
 	return widthA > widthB || widthA == widthB && a.Size > b.Size
 }
 
 // shareOut appends the parts of m, divided until they are small enough to share out.
 func (w *walker) shareOut(dst []meeting, m meeting, size int32) []meeting {
+	if noneMeet(w.pts, m.a.Summary.values, m.b.Summary.values) {
+		return dst
+	}
 	if m.a.Size <= size || m.b.Size <= size || m.a.Leaf() || m.b.Leaf() {
 		return append(dst, m)
 	}
@@ -137,14 +81,38 @@ func (w *walker) shareOut(dst []meeting, m meeting, size int32) []meeting {
 	return dst
 }
 
+// meet visits the pairs of a meeting.
 func (w *walker) meet(m meeting) {
 	w.countWork(1)
-	if w.stopped || w.sink.settles(w, m.a, m.b) {
+	a, b := m.a.Summary.values, m.b.Summary.values
+	if w.stopped || noneMeet(w.pts, a, b) {
+		return
+	}
+	touching := math.Inf(1)
+	if w.pts.Radii != nil {
+		touching = w.pts.Radii.Touching(a.maxRadius, b.maxRadius)
+	}
+	if touching >= w.radius {
+		w.meetWithinRadius(m)
+		return
+	}
+	// These balls are smaller than those that set the radius.
+	outer := w.radius
+	w.setRadius(touching)
+	if w.ball.Apart(m.a.Box, m.b.Box) <= 1 {
+		w.meetWithinRadius(m)
+	}
+	w.setRadius(min(outer, w.sharedRadius()))
+}
+
+func (w *walker) meetWithinRadius(m meeting) {
+	if w.sink.settles(w, m.a, m.b) {
 		return
 	}
 	// Where every leaf is wider than the radius, a point has few neighbours.
 	// Searching for them beats pairing boxes, which in many dimensions all touch.
-	if m.a.Leaf() && m.b.Leaf() || m.a != m.b && w.ball.MissesGap(m.b.Summary.narrowest) {
+	sparse := m.a != m.b && !m.a.IsUnion() && !m.b.IsUnion() && w.ball.MissesGap(m.b.Summary.narrowest)
+	if sparse || m.a.Leaf() && m.b.Leaf() {
 		w.searchEach(m.a, m.b)
 		return
 	}
@@ -171,7 +139,10 @@ func (w *walker) meetEach(leaf, b *node) {
 	for i, slot := range leaf.Keys {
 		if p := leaf.Coords[i*axes:][:axes]; w.ball.Apart(p, b.Box) <= 1 {
 			one.Keys, one.Coords, one.Box = leaf.Keys[i:i+1], p, append(append(one.Box[:0], p...), p...)
-			one.Summary = summary{first: slot, onePlace: true}
+			one.Summary = summary{values: one.Summary.values, first: slot, onePlace: true}
+			if w.pts.Restricted() {
+				one.Summary.values = rangesOf(w.pts, one.Keys, one.Summary.values)
+			}
 			w.meet(meeting{one, b})
 		}
 	}
@@ -215,14 +186,18 @@ func (w *walker) commonDistance(a, b *node) (float64, bool) {
 	return w.pts.Distance(int(a.Summary.first), int(b.Summary.first)), true
 }
 
-// verdict reports whether all, or none, of the pairs between two subtrees are
-// surely within the radius.
+// verdict reports whether all, or none, of the pairs between two subtrees
+// surely count.
 func (w *walker) verdict(a, b *node) (all, none bool) {
-	if distance, ok := w.commonDistance(a, b); ok {
-		return distance <= w.radius, distance > w.radius
+	valuesA, valuesB, sure := a.Summary.values, b.Summary.values, w.radius
+	if w.pts.Radii != nil {
+		sure = min(sure, w.pts.Radii.Touching(valuesA.minRadius, valuesB.minRadius))
 	}
-	if w.pts.Encloses(w.radius, a.Box, b.Box) {
-		return true, false
+	if distance, ok := w.commonDistance(a, b); ok {
+		return distance <= sure && allMeet(w.pts, valuesA, valuesB), distance > w.radius
+	}
+	if w.pts.Encloses(sure, a.Box, b.Box) {
+		return allMeet(w.pts, valuesA, valuesB), false
 	}
 	// Just past the radius, the ball's slack lets whole clusters through.
 	return false, w.ball.Apart(a.Box, b.Box) > w.pts.NearEdge() && w.pts.LeastDistance(a.Box, b.Box) > w.radius

@@ -5,6 +5,10 @@
 // sorts the cells out in cache-sized partitions, on all cores. Points of ordinary
 // cells are compared with each other. Points of crowded cells, where that would
 // be quadratic, go into a k-d tree that is joined with itself.
+//
+// Conditions and radii are tested pair by pair in ordinary cells, which hold
+// few points. In the tree they rule out whole subtrees. Questions about each
+// point's own partners, which need a distance for each, use the same tree.
 package join
 
 import (
@@ -68,6 +72,15 @@ func (j *Join) Embedded() []float64 {
 		})
 	}
 	return j.embedded
+}
+
+// perWorker returns a new value for each of the join's workers.
+func perWorker[T any](j *Join, create func() T) []T {
+	values := make([]T, j.workers)
+	for i := range values {
+		values[i] = create()
+	}
+	return values
 }
 
 // A cacheLine pads a worker's own data, to keep workers off each other's lines.

@@ -25,13 +25,10 @@ type sieve struct {
 // sift sorts the points by cell. If the grid is crowded throughout, it puts
 // every point in the crowd. The result is of no use if ctx has ended.
 func (j *Join) sift(ctx context.Context, fit *grid.Fit) *sieve {
-	s := &sieve{cells: &fit.Cells, crowd: NewSlotSet(j.pts.Len())}
 	if fit.Crowded() {
-		for slot := range uint32(j.pts.Len()) {
-			s.crowd.Add(slot)
-		}
-		return s
+		return &sieve{cells: &fit.Cells, crowd: allSlots(j.pts.Len())}
 	}
+	s := &sieve{cells: &fit.Cells, crowd: NewSlotSet(j.pts.Len())}
 	chunks, partitions := j.scatter(ctx, fit)
 	s.partitions = make([][]listing, partitions)
 	sorters := make([]cellSorter, j.workers)

@@ -8,6 +8,14 @@ type SlotSet []uint64
 // NewSlotSet returns an empty set for slots below n.
 func NewSlotSet(n int) SlotSet { return make(SlotSet, (n+63)/64) }
 
+func allSlots(n int) SlotSet {
+	s := NewSlotSet(n)
+	for slot := range uint32(n) {
+		s.Add(slot)
+	}
+	return s
+}
+
 // Has reports whether slot is in the set.
 func (s SlotSet) Has(slot uint32) bool { return s[slot/64]>>(slot%64)&1 != 0 }
 

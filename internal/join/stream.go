@@ -34,7 +34,7 @@ func (j *Join) EachWithin(ctx context.Context, eps float64, yield func(space.Pai
 // stream sends the pairs within eps until ctx ends, and closes the channel.
 func (j *Join) stream(ctx context.Context, eps float64, batches chan<- []space.Pair) {
 	defer close(batches)
-	streams := sinkPerWorker(j, func() *streamSink { return &streamSink{batches: batches} })
+	streams := perWorker(j, func() *streamSink { return &streamSink{batches: batches} })
 	if run(ctx, j, eps, streams) == nil {
 		for _, s := range streams {
 			batches <- s.batch

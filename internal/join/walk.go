@@ -29,64 +29,51 @@ type takesAll struct{}
 
 func (takesAll) wants(int, int, float64) bool { return true }
 
-// pollEvery is how many rough distances go by between looks at the context.
-const pollEvery = 1 << 14
-
 // A walker is one worker's way through the pairs of a join.
 type walker struct {
+	meter
 	pts    *space.Points
 	sink   sink
-	ctx    context.Context
 	radius float64
 	ball   space.Ball
-	// least holds the bits of the smallest radius that any walker has reached.
-	least   *atomic.Uint64
-	stopped bool
-
-	looked, nextPoll int64
-	gathered         []float64
-	_                cacheLine
+	// least holds the bits of the smallest radius that any walker has shrunk to.
+	least    *atomic.Uint64
+	gathered []float64
+	_        cacheLine
 }
+
+func (w *walker) setRadius(radius float64) { w.radius, w.ball = radius, w.pts.Ball(radius) }
+
+func (w *walker) sharedRadius() float64 { return math.Float64frombits(w.least.Load()) }
 
 // shrink lowers the radius, for this walker at once and for the others soon.
 func (w *walker) shrink(radius float64) {
 	if radius >= w.radius {
 		return
 	}
-	w.radius, w.ball = radius, w.pts.Ball(radius)
-	// A lost race only leaves a looser bound, and the next poll mends it.
-	if radius < math.Float64frombits(w.least.Load()) {
+	w.setRadius(radius)
+	// A lost race only leaves a looser bound.
+	if radius < w.sharedRadius() {
 		w.least.Store(math.Float64bits(radius))
 	}
 }
 
-// countWork counts rough distances, and now and then catches up with the world.
-func (w *walker) countWork(count int) {
-	w.looked += int64(count)
-	if w.looked >= w.nextPoll {
-		w.nextPoll = w.looked + pollEvery
-		w.stopped = w.ctx.Err() != nil
-		w.shrink(math.Float64frombits(w.least.Load()))
+// countWork counts rough distances, and now and then catches up with the other walkers.
+func (w *walker) countWork(distances int) {
+	if w.meter.countWork(distances) {
+		w.shrink(w.sharedRadius())
 	}
 }
 
 // measure returns the distance of a pair that the ball let through, given
-// their embeddings, and whether the sink wants it.
-func (w *walker) measure(i, j uint32, p, q []float64) (distance float64, wanted bool) {
-	if !w.pts.Flat() {
-		p, q = w.pts.At(int(i)), w.pts.At(int(j))
+// their embeddings, and whether it counts and the sink wants it.
+func (w *walker) measure(slotI, slotJ uint32, p, q []float64) (distance float64, wanted bool) {
+	i, j := int(slotI), int(slotJ)
+	if !w.pts.MeetConditions(i, j) {
+		return 0, false
 	}
-	distance = w.pts.Metric.Distance(p, q[:len(p)])
-	return distance, distance <= w.radius && !w.stopped && w.sink.wants(int(i), int(j), distance)
-}
-
-// sinkPerWorker returns a new sink for each of the join's workers.
-func sinkPerWorker[S sink](j *Join, create func() S) []S {
-	sinks := make([]S, j.workers)
-	for i := range sinks {
-		sinks[i] = create()
-	}
-	return sinks
+	distance = w.pts.DistanceOf(i, j, p, q)
+	return distance, distance <= w.radius && w.pts.Touch(i, j, distance) && !w.stopped && w.sink.wants(i, j, distance)
 }
 
 // run sends every pair within radius to exactly one of the sinks, each of
@@ -99,10 +86,14 @@ func run[S sink](ctx context.Context, j *Join, radius float64, sinks []S) error 
 	if ctx.Err() == nil {
 		j.walkCrowd(ctx, s.crowd.slots(), walkers)
 	}
+	j.addWork(walkers)
+	return ctx.Err()
+}
+
+func (j *Join) addWork(walkers []*walker) {
 	for _, w := range walkers {
 		j.distances.Add(w.looked)
 	}
-	return ctx.Err()
 }
 
 func newWalkers[S sink](ctx context.Context, j *Join, radius float64, sinks []S) []*walker {
@@ -110,7 +101,7 @@ func newWalkers[S sink](ctx context.Context, j *Join, radius float64, sinks []S)
 	least.Store(math.Float64bits(radius))
 	walkers := make([]*walker, len(sinks))
 	for i, sink := range sinks {
-		walkers[i] = &walker{pts: &j.pts, sink: sink, ctx: ctx, radius: radius, ball: j.pts.Ball(radius), least: least}
+		walkers[i] = &walker{meter: meter{ctx: ctx}, pts: &j.pts, sink: sink, radius: radius, ball: j.pts.Ball(radius), least: least}
 	}
 	return walkers
 }
@@ -172,7 +163,7 @@ func (w *walker) compareCells(s *sieve, listings []listing, axes int) {
 // compareListings passes a pair on if these two listings, and nothing else, stand for it.
 func (w *walker) compareListings(s *sieve, a, b listing, p, q []float64) {
 	i, j := a.slot(), b.slot()
-	if !w.pts.Counts(int(i), int(j)) {
+	if !w.pts.Across(int(i), int(j)) {
 		return
 	}
 	distance, wanted := w.measure(i, j, p, q)

@@ -10,7 +10,7 @@ import (
 
 // CountWithin returns the number of pairs within eps.
 func (j *Join) CountWithin(ctx context.Context, eps float64) (int64, error) {
-	counts := sinkPerWorker(j, func() *countSink { return new(countSink) })
+	counts := perWorker(j, func() *countSink { return new(countSink) })
 	if err := run(ctx, j, eps, counts); err != nil {
 		return 0, err
 	}
@@ -43,7 +43,7 @@ func (s *countSink) settles(w *walker, a, b *node) bool {
 // Near returns the pairs within radius that meet in ordinary cells of the
 // given grid, and the crowd, which holds both ends of every other such pair.
 func (j *Join) Near(fit *grid.Fit, radius float64) (pairs iter.Seq[space.Pair], crowd SlotSet) {
-	ctx, lists := context.Background(), sinkPerWorker(j, func() *listSink { return new(listSink) })
+	ctx, lists := context.Background(), perWorker(j, func() *listSink { return new(listSink) })
 	s := j.sift(ctx, fit)
 	j.walkCells(ctx, s, newWalkers(ctx, j, radius, lists))
 	return func(yield func(space.Pair) bool) {

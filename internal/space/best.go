@@ -57,6 +57,23 @@ func (b *Best) Offer(i, j int, distance float64) bool {
 // Pairs returns the kept pairs in no order.
 func (b *Best) Pairs() []Pair { return b.pairs }
 
+// Reset empties the collector.
+func (b *Best) Reset() { b.pairs = b.pairs[:0] }
+
+// Drain returns the kept pairs in order, sorting them in place. Only Reset may follow.
+func (b *Best) Drain() []Pair {
+	if !b.Full() {
+		b.heapify()
+	}
+	sorted := b.pairs
+	for last := len(sorted) - 1; last > 0; last-- {
+		sorted[0], sorted[last] = sorted[last], sorted[0]
+		b.pairs = sorted[:last]
+		b.siftDown(0)
+	}
+	return sorted
+}
+
 // Merge takes over the pairs that other keeps. Only Sorted may follow.
 func (b *Best) Merge(other *Best) { b.pairs = append(b.pairs, other.pairs...) }
 

@@ -1,0 +1,53 @@
+package join
+
+import (
+	"context"
+
+	"github.com/cpdb/cpdb/internal/space"
+)
+
+// Thin goes through the points in the given order, or by index if that is nil,
+// and keeps each unless it pairs within eps with one already kept. With two
+// sets it keeps the points of the first that pair with none of the second. It
+// returns the indexes kept, ascending.
+func (j *Join) Thin(ctx context.Context, eps float64, order []int) ([]int, error) {
+	dropped := make([]bool, j.pts.FirstLen())
+	var err error
+	if j.pts.Split > 0 {
+		err = j.Nearest(ctx, 1, eps, func(i int, pairs []space.Pair) { dropped[i] = len(pairs) > 0 })
+	} else {
+		err = j.dropNearKept(ctx, eps, order, dropped)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var kept []int
+	for i := range dropped {
+		if !dropped[i] {
+			kept = append(kept, i)
+		}
+	}
+	return kept, nil
+}
+
+// dropNearKept has each point that is kept drop its partners at once. None of
+// them was kept earlier, or it would have dropped this one.
+func (j *Join) dropNearKept(ctx context.Context, eps float64, order []int, dropped []bool) error {
+	p := j.newPool(ctx, eps)
+	var pr probe
+	for turn := 0; turn < len(dropped) && !p.stopped; turn++ {
+		slot := uint32(turn)
+		if order != nil {
+			slot = uint32(order[turn])
+		}
+		if !p.has(slot) {
+			continue
+		}
+		p.search(&pr, slot)
+		p.remove(pr.all...)
+		for _, partner := range pr.all {
+			dropped[partner] = true
+		}
+	}
+	return p.finish()
+}

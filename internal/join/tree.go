@@ -1,0 +1,155 @@
+package join
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/cpdb/cpdb/internal/kdtree"
+	"github.com/cpdb/cpdb/internal/parallel"
+	"github.com/cpdb/cpdb/internal/space"
+)
+
+type node = kdtree.Node[uint32, summary]
+
+// buildTrees returns a tree over the ascending slots of each set, or the same
+// tree twice if there is one set. It leaves out points with a blank, and
+// reorders slots. It reports false if a tree would be empty or ctx has ended.
+func (j *Join) buildTrees(ctx context.Context, slots []uint32) (first, second *node, ok bool) {
+	if len(j.pts.Conditions) > 0 {
+		slots = slices.DeleteFunc(slots, func(slot uint32) bool { return j.pts.HasBlank(int(slot)) })
+	}
+	split, _ := slices.BinarySearch(slots, uint32(j.pts.Split))
+	if split == len(slots) || split == 0 && j.pts.Split > 0 {
+		return nil, nil, false
+	}
+	second = j.buildTree(ctx, slots[split:])
+	first = second
+	if split > 0 {
+		first = j.buildTree(ctx, slots[:split])
+	}
+	return first, second, ctx.Err() == nil
+}
+
+// buildTree returns a summarized tree, or nil if ctx has ended. Its top levels
+// part the classes, and those below cut each class in space.
+func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
+	j.Embedded() // before the workers need it
+	classes := j.classify(ctx, slots)
+	roots := make([]*node, len(classes))
+	parallel.Tasks(ctx, min(j.workers, len(classes)), len(classes), func(_, i int) {
+		share := float64(len(classes[i])) / float64(len(slots))
+		roots[i] = j.buildClass(ctx, classes[i], int(math.Ceil(share*float64(j.workers))))
+	})
+	if ctx.Err() != nil {
+		return nil
+	}
+	return j.unite(roots)
+}
+
+func (j *Join) buildClass(ctx context.Context, slots []uint32, workers int) *node {
+	embedded, coords := j.Embedded(), make([]float64, len(slots)*j.axes)
+	for i, slot := range slots {
+		copy(coords[i*j.axes:], embedded[int(slot)*j.axes:][:j.axes])
+	}
+	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers}
+	if !j.pts.Flat() || len(j.pts.Conditions) > 0 {
+		builder.Tiebreak = j.compareCoincident
+	}
+	root := builder.Build(ctx, kdtree.Run[uint32]{Keys: slots, Coords: coords})
+	if ctx.Err() == nil {
+		j.summarizeAll(root)
+	}
+	return root
+}
+
+func (j *Join) unite(roots []*node) *node {
+	if len(roots) == 1 {
+		return roots[0]
+	}
+	n := kdtree.Union(j.unite(roots[:len(roots)/2]), j.unite(roots[len(roots)/2:]))
+	j.summarize(n)
+	return n
+}
+
+func (j *Join) comparePlaces(a, b uint32) int {
+	return j.pts.ComparePlaces(j.pts.At(int(a)), j.pts.At(int(b)))
+}
+
+// compareCoincident orders points that share an embedding, so that subtrees of
+// them are alike. Distinct places can share a unit vector.
+func (j *Join) compareCoincident(a, b uint32) int {
+	order := 0
+	if !j.pts.Flat() {
+		order = j.comparePlaces(a, b)
+	}
+	for c := 0; order == 0 && c < len(j.pts.Conditions); c++ {
+		keys := j.pts.Conditions[c].Keys
+		order = cmp.Compare(keys[a], keys[b])
+	}
+	return order
+}
+
+// smallClass is how many points are compared faster than they are told apart.
+// It is no more than a leaf holds.
+const smallClass = 24
+
+// classify sorts slots into classes. Within one, all values are near each
+// other and radii differ by a factor of at most 2. A point can then pair only
+// with its own class and the one on either side along each condition, so the
+// trees rule the rest out at their tops, however close they are in space.
+func (j *Join) classify(ctx context.Context, slots []uint32) [][]uint32 {
+	classes := [][]uint32{slots}
+	for _, condition := range j.classConditions() {
+		var finer [][]uint32
+		for _, class := range classes {
+			finer = appendClasses(ctx, finer, class, &condition)
+		}
+		classes = finer
+	}
+	return classes
+}
+
+func (j *Join) classConditions() []space.Condition {
+	conditions := slices.DeleteFunc(slices.Clone(j.pts.Conditions), func(c space.Condition) bool { return !c.WantsNear() })
+	if radii := j.pts.Radii; radii != nil {
+		doublings := make([]int64, len(radii.Of))
+		for i, radius := range radii.Of {
+			_, exponent := math.Frexp(max(radii.Touching(radius, radius), math.SmallestNonzeroFloat64))
+			doublings[i] = int64(exponent)
+		}
+		conditions = append(conditions, space.Same(doublings))
+	}
+	return conditions
+}
+
+// appendClasses sorts slots by a condition's keys and cuts them into runs, each
+// as long as its ends stay near. Neighbouring runs that are small share a class.
+func appendClasses(ctx context.Context, classes [][]uint32, slots []uint32, c *space.Condition) [][]uint32 {
+	if len(slots) <= smallClass {
+		return append(classes, slots)
+	}
+	type keyed struct {
+		key  int64
+		slot uint32
+	}
+	sorted := make([]keyed, len(slots))
+	for i, slot := range slots {
+		sorted[i] = keyed{c.Keys[slot], slot}
+	}
+	if space.Sort(ctx, sorted, func(a, b keyed) bool { return a.key < b.key }) != nil {
+		return classes
+	}
+	classStart, runStart := 0, 0
+	for i := range sorted {
+		slots[i] = sorted[i].slot
+		if c.TooFar(sorted[runStart].key, sorted[i].key) {
+			runStart = i
+		}
+		if i-classStart >= smallClass && runStart > classStart {
+			classes, classStart = append(classes, slots[classStart:runStart]), runStart
+		}
+	}
+	return append(classes, slots[classStart:])
+}
