@@ -1,4 +1,4 @@
-package datafile
+package datafile_test
 
 import (
 	"bytes"
@@ -8,11 +8,12 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strconv"
 	"testing"
 	"time"
+
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/format/formattest"
 )
 
 const benchRows = 1_000_000
@@ -25,22 +26,6 @@ func benchFile(header, row string) []byte {
 		file = fmt.Appendf(file, row, id, 100*random.Float64(), 100*random.Float64())
 	}
 	return file
-}
-
-// tempFile stores content, and returns a function that opens it.
-func tempFile(tb testing.TB, content []byte) (open func() *os.File) {
-	path := filepath.Join(tb.TempDir(), "file")
-	if err := os.WriteFile(path, content, 0o600); err != nil {
-		tb.Fatal(err)
-	}
-	return func() *os.File {
-		f, err := os.Open(path)
-		if err != nil {
-			tb.Fatal(err)
-		}
-		tb.Cleanup(func() { _ = f.Close() })
-		return f
-	}
 }
 
 // bareCSVPass is the least that a program on encoding/csv does: it keeps and checks nothing.
@@ -62,10 +47,10 @@ func bareCSVPass(file io.Reader) (sum float64, err error) {
 func BenchmarkLoadCSV(b *testing.B) {
 	for _, shape := range []struct{ name, row string }{{"full-precision", "p%d,%v,%v\n"}, {"six-decimals", "p%d,%.6f,%.6f\n"}} {
 		b.Run(shape.name, func(b *testing.B) {
-			open := tempFile(b, benchFile("id,x,y\n", shape.row))
+			open := formattest.TempFile(b, benchFile("id,x,y\n", shape.row))
 			var bare time.Duration
 			for b.Loop() {
-				if p, err := Load(context.Background(), "in.csv", open(), Options{}); err != nil || p.GeneratedIDs {
+				if p, err := datafile.Load(context.Background(), "in.csv", open(), datafile.Options{}); err != nil || p.GeneratedIDs {
 					b.Fatalf("no ids, or %v", err)
 				}
 				b.StopTimer()
@@ -89,7 +74,7 @@ func BenchmarkStream(b *testing.B) {
 		b.Run(format.name, func(b *testing.B) {
 			file := benchFile(format.header, format.row)
 			for b.Loop() {
-				s, err := NewStream(context.Background(), "stdin", bytes.NewReader(file), Options{})
+				s, err := datafile.NewStream(context.Background(), "stdin", bytes.NewReader(file), datafile.Options{})
 				for err == nil {
 					_, err = s.Next()
 				}

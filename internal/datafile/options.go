@@ -1,20 +1,22 @@
 // Package datafile reads points from the files people have, and writes them back.
 //
-// Each format's reader presents its file as a table of records. A layout,
-// worked out from the column names and a sample of the records, says where a
-// point's coordinates, id and data are. [Load] collects a whole file and
-// [Stream] hands it over a row at a time. Where a file can be read in two ways,
-// both stop and name the flag that settles it.
+// Package format presents a file as a table, and package infer says which of
+// its columns hold a point's coordinates and id. This package makes points of
+// the rows: [Load] collects a whole file, and a [Stream] hands it over a row at
+// a time. Every error starts with the file's name, and its line if it has one.
 package datafile
 
 import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
-	"github.com/cpdb/cpdb/internal/space"
+	"github.com/cpdb/cpdb/internal/format"
+	"github.com/cpdb/cpdb/internal/infer"
+	"github.com/cpdb/cpdb/internal/invalid"
+	"github.com/cpdb/cpdb/internal/number"
+	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -54,41 +56,55 @@ const (
 	keepLast         = "last"
 )
 
-const noHeader = "none"
+var namedDelimiters = map[string]byte{"tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "pipe": '|'}
 
-var (
-	decimalMarks    = map[string]byte{"": 0, "point": '.', ".": '.', "comma": ',', ",": ','}
-	namedDelimiters = map[string]byte{"tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "pipe": '|'}
-)
+// InputFormats returns the values that Options.Format may have.
+func InputFormats() []string { return format.Readable() }
 
-func (o *Options) check() error {
-	_, knownMark := decimalMarks[o.Decimal]
+// decoding checks and parses the options that a format needs.
+func (o *Options) decoding() (table.Options, error) {
+	opts := table.Options{
+		Coords: o.Coords, Delimiter: parseDelimiter(o.Delimiter), Encoding: o.Encoding,
+		HeaderLine: parseHeader(o.Header), Sheet: o.Sheet, Progress: o.Progress,
+	}
 	switch {
-	case o.Format != "" && !slices.Contains(InputFormats(), o.Format):
-		return space.Invalidf("--input-format is one of %s, not %q", strings.Join(InputFormats(), ", "), o.Format)
-	case !slices.Contains([]string{"", refuseDuplicates, keepFirst, keepLast}, o.OnDuplicate):
-		return space.Invalidf("--on-duplicate is error, first or last, not %q", o.OnDuplicate)
-	case !knownMark:
-		return space.Invalidf("--decimal is point or comma, not %q", o.Decimal)
-	case o.Delimiter != "" && o.delimiter() == 0:
-		return space.Invalidf("--delimiter is tab, space or one ASCII character, not %q", o.Delimiter)
-	case o.Header != "" && o.Header != noHeader && o.headerLine() == 0:
-		return space.Invalidf("--header is a line number or none, not %q", o.Header)
+	case o.Format != "" && format.Named(o.Format) == nil:
+		return opts, invalid.Errorf("--input-format is one of %s, not %q", strings.Join(InputFormats(), ", "), o.Format)
+	case o.Delimiter != "" && opts.Delimiter == 0:
+		return opts, invalid.Errorf("--delimiter is tab, space or one ASCII character, not %q", o.Delimiter)
+	case o.Header != "" && opts.HeaderLine == 0:
+		return opts, invalid.Errorf("--header is a line number or none, not %q", o.Header)
 	}
-	return nil
+	return opts, nil
 }
 
-// delimiter returns the delimiter asked for, or 0.
-func (o *Options) delimiter() byte {
-	if len(o.Delimiter) == 1 && !strings.ContainsAny(o.Delimiter, "\"\r\n") && o.Delimiter[0] < utf8.RuneSelf {
-		return o.Delimiter[0]
+// inference checks and parses the options that package infer needs.
+func (o *Options) inference(streaming bool) (infer.Options, error) {
+	if !slices.Contains([]string{"", refuseDuplicates, keepFirst, keepLast}, o.OnDuplicate) {
+		return infer.Options{}, invalid.Errorf("--on-duplicate is error, first or last, not %q", o.OnDuplicate)
 	}
-	return namedDelimiters[o.Delimiter]
+	mark, err := number.ParseMark(o.Decimal)
+	return infer.Options{
+		Coords: o.Coords, ID: o.ID, Frame: o.Frame, Metric: o.Metric, DecimalMark: mark,
+		StoredMetric: o.StoredMetric, StoredDim: o.StoredDim,
+		Updates: streaming, UniqueIDs: !streaming && o.OnDuplicate == "",
+	}, err
 }
 
-// headerLine returns the line on which the header is said to be, or 0.
-func (o *Options) headerLine() int {
-	line, err := strconv.Atoi(o.Header)
+// parseDelimiter returns 0 if flag names no delimiter.
+func parseDelimiter(flag string) byte {
+	if len(flag) == 1 && !strings.ContainsAny(flag, "\"\r\n") && flag[0] < utf8.RuneSelf {
+		return flag[0]
+	}
+	return namedDelimiters[flag]
+}
+
+// parseHeader returns 0 if flag is neither a line number nor none.
+func parseHeader(flag string) int {
+	if flag == "none" {
+		return table.NoHeader
+	}
+	line, err := strconv.Atoi(flag)
 	if err != nil {
 		return 0
 	}
@@ -101,14 +117,6 @@ func (o *Options) wantsField(name string) bool {
 		slices.ContainsFunc(o.Fields, func(field string) bool { return strings.EqualFold(field, name) }))
 }
 
-// A Point has the same fields as the store's, so the two convert.
-type Point struct {
-	ID      string
-	Coords  []float64
-	Data    []byte
-	Expires time.Time
-}
-
 // A Report says how a file was read.
 type Report struct {
 	Dim          int           // 0 if the file does not tell, having no points
@@ -117,3 +125,6 @@ type Report struct {
 	Note         string        // one line on what was chosen; it starts with the file's name
 	Warnings     []string      // each starts with FILE:LINE or FILE
 }
+
+// A Point has the same fields as the store's, so the two convert.
+type Point = table.Point

@@ -41,15 +41,15 @@ func (p *Points) At(i int) Point {
 	return point
 }
 
-func (p *Points) add(id []byte, r *row, rowNumber int) {
-	p.Coords = append(roomFor(p.Coords, len(r.coords)), r.coords...)
+func (p *Points) add(id []byte, u *update, rowNumber int) {
+	p.Coords = append(roomFor(p.Coords, len(u.coords)), u.coords...)
 	p.ids.set(p.count, id)
-	p.data.set(p.count, r.data)
-	if !r.expires.IsZero() {
-		p.expires = append(append(p.expires, make([]time.Time, p.count-len(p.expires))...), r.expires)
+	p.data.set(p.count, u.data)
+	if !u.expires.IsZero() {
+		p.expires = append(append(p.expires, make([]time.Time, p.count-len(p.expires))...), u.expires)
 	}
 	p.rowNumbers.set(p.count, rowNumber)
-	p.lines.set(p.count, r.line)
+	p.lines.set(p.count, u.line)
 	p.count++
 }
 
@@ -75,8 +75,8 @@ func (p *Points) without(dropped []bool) *Points {
 	kept := &Points{Report: p.Report}
 	for i := range p.count {
 		if point := p.At(i); !dropped[i] {
-			r := row{line: p.lines.at(i), coords: point.Coords, data: point.Data, expires: point.Expires}
-			kept.add(p.ids.at(i), &r, p.RowNumber(i))
+			u := update{line: p.lines.at(i), coords: point.Coords, data: point.Data, expires: point.Expires}
+			kept.add(p.ids.at(i), &u, p.RowNumber(i))
 		}
 	}
 	return kept
@@ -102,7 +102,8 @@ func (a *arena) set(i int, b []byte) {
 	if len(b) == 0 {
 		return
 	}
-	for a.ends = roomFor(a.ends, i+1-len(a.ends)); len(a.ends) < i; {
+	a.ends = roomFor(a.ends, i+1-len(a.ends))
+	for len(a.ends) < i {
 		a.ends = append(a.ends, len(a.bytes))
 	}
 	a.bytes = append(roomFor(a.bytes, len(b)), b...)

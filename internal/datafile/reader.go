@@ -6,256 +6,194 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
-	"github.com/cpdb/cpdb/internal/datafile/colname"
-	"github.com/cpdb/cpdb/internal/datafile/notation"
+	"github.com/cpdb/cpdb/internal/format"
+	"github.com/cpdb/cpdb/internal/infer"
+	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/space"
-	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/internal/table"
 )
 
-// The size of the sample from which a file is worked out.
-const (
-	sampleRows  = 1000
-	sampleBytes = 4 << 20
-)
-
-var errProjected = errors.New("the coordinates are projected, not degrees, so the metric cannot be geo" +
-	" (--metric euclidean measures them as they are)")
-
-// A reader turns a table's records into rows. Load and Stream are both built on it.
+// A reader turns a table's rows into updates. Load and Stream are both built on it.
 type reader struct {
-	src       *source
-	table     *table
+	opts      Options
 	streaming bool
-	layout    layout
+	src       *table.Source
+	table     *table.Table
+	roles     *infer.Roles
 	space     *space.Space // nil until the dimension is known
+	data      dataBuilder
 
-	queue    []record // sampled, and not yet converted
-	queueErr error    // what ended the sample
-	rec      record
-	row      row // the last one read
-	rows     int // how many records have been converted or left out
+	sample    []table.Row // read ahead, and not yet converted
+	sampleErr error       // what ended the sample
+	row       table.Row
+	update    update // the last one read
+	rowsRead  int    // how many rows have been converted or left out
 
 	totalLine int // of the last row that was labeled as a total
 
-	blank, shapes, skipped, altitudes *tally
-	atOrigin                          tally
-	altitudeKey                       []byte
+	blank, shapes, skipped, altitudes *table.Tally
+	atOrigin                          table.Tally
 }
 
 // openReader returns errors that are ready for the user, as next does.
 func openReader(ctx context.Context, name string, r io.Reader, opts Options, streaming bool) (*reader, error) {
-	if err := opts.check(); err != nil {
+	decoding, err := opts.decoding()
+	if err != nil {
 		return nil, err
 	}
-	src := newSource(ctx, name, r, opts, streaming)
-	t, err := openTable(src)
+	inference, err := opts.inference(streaming)
 	if err != nil {
-		return nil, errors.Join(src.explain(ctx, err), src.close())
+		return nil, err
+	}
+	src := table.NewSource(ctx, name, r, decoding, streaming)
+	t, err := format.Open(src, format.Named(opts.Format))
+	if err != nil {
+		return nil, errors.Join(src.Explain(err), src.Close())
 	}
 	return &reader{
-		src: src, table: t, streaming: streaming, layout: newLayout(),
-		blank:     src.tally("left out for blank coordinates"),
-		shapes:    src.tally("left out for a geometry that is not a point"),
-		skipped:   src.tally(""),
-		altitudes: src.tally("with a third value: " + altitudeIsData),
+		opts: opts, streaming: streaming, src: src, table: t,
+		roles:     infer.NewRoles(t, &src.Messages, inference),
+		data:      dataBuilder{whole: -1, used: map[string]bool{}},
+		blank:     src.NewTally("left out for blank coordinates"),
+		shapes:    src.NewTally("left out for a geometry that is not a point"),
+		skipped:   src.NewTally(""),
+		altitudes: src.NewTally("with a third value: " + infer.AltitudeIsData),
 	}, nil
 }
 
-// next reads the next row that is not left out into r.row, or returns io.EOF.
+// next reads the next row that is not left out into r.update, or returns io.EOF.
 func (r *reader) next() error {
 	for {
-		rec, err := r.nextRecord()
+		row, err := r.nextRow()
 		if err != nil {
 			return r.stop(err)
 		}
-		if r.rows++; r.rows%1024 == 0 {
+		r.rowsRead++
+		if r.rowsRead%1024 == 0 {
 			if err := r.checkLimits(); err != nil {
-				return r.stop(at(rec.line, err))
+				return r.stop(table.AtLine(row.Line, err))
 			}
 		}
-		if err = r.convert(rec); err == nil {
+		if err = r.convert(row); err == nil {
 			return nil
 		}
-		if err = r.leaveOut(rec.line, err); err != nil {
-			return r.stop(at(rec.line, err))
+		if err = r.leaveOut(row.Line, err); err != nil {
+			return r.stop(table.AtLine(row.Line, err))
 		}
 	}
 }
 
 func (r *reader) checkLimits() error {
-	if r.rows > maxRows && !r.streaming {
-		return fmt.Errorf("the file has more than the limit of %d rows", maxRows)
+	if r.rowsRead > table.MaxRows && !r.streaming {
+		return fmt.Errorf("the file has more than the limit of %d rows", table.MaxRows)
 	}
-	return r.src.ctx.Err()
+	return r.src.Canceled()
 }
 
-func (r *reader) stop(err error) error {
-	if !errors.Is(err, io.EOF) {
-		return r.src.explain(r.src.ctx, err)
+// stop returns the error that ends the reading: io.EOF, if the file was sound to its end.
+func (r *reader) stop(cause error) error {
+	if !errors.Is(cause, io.EOF) {
+		return r.src.Explain(cause)
 	}
-	if err := r.src.verify(); err != nil {
-		return r.src.explain(r.src.ctx, err)
-	}
-	// A GeoJSON document may name its CRS after its features.
-	if l := &r.layout; r.table.crs == notation.Projected && l.metric == metric.Geo &&
-		slices.Equal(l.coords.Columns, r.table.coords) {
-		return r.src.explain(r.src.ctx, errProjected)
+	if err := cmp.Or(r.src.VerifyGzip(), r.roles.CheckAtEnd()); err != nil {
+		return r.src.Explain(err)
 	}
 	return io.EOF
 }
 
 // leaveOut counts a row that gave no point, or returns why reading must stop.
 func (r *reader) leaveOut(line int, cause error) error {
-	_, wholeFile := errors.AsType[fileError](cause)
 	switch {
 	case errors.Is(cause, notation.ErrEmpty):
-		r.blank.add(line)
+		r.blank.Add(line)
 	case errors.Is(cause, notation.ErrNotPoint):
-		r.shapes.add(line)
-	case wholeFile:
+		r.shapes.Add(line)
+	case table.IsWholeFile(cause):
 		return cause
-	case !r.src.opts.SkipBad:
+	case !r.opts.SkipBad:
 		return fmt.Errorf("%w (--skip-bad leaves such rows out)", cause)
 	default:
-		if r.skipped.add(line); r.skipped.count == 1 {
-			r.skipped.say = func(n int) string { return fmt.Sprintf("%v; %s", cause, countRows(n, "skipped as bad")) }
+		r.skipped.Add(line)
+		if r.skipped.Count == 1 {
+			r.skipped.Say = func(n int) string { return fmt.Sprintf("%v; %s", cause, table.CountRows(n, "skipped as bad")) }
 		}
 	}
 	return nil
 }
 
-func (r *reader) nextRecord() (*record, error) {
-	if len(r.queue) == 0 && r.queueErr == nil {
-		if r.layout.coords != nil {
-			if err := r.table.next(&r.rec); err != nil {
-				return nil, at(r.rec.line, err)
+func (r *reader) nextRow() (*table.Row, error) {
+	if len(r.sample) == 0 && r.sampleErr == nil {
+		if r.roles.Coords != nil {
+			if err := r.table.Next(&r.row); err != nil {
+				return nil, table.AtLine(r.row.Line, err)
 			}
-			return &r.rec, nil
+			return &r.row, nil
 		}
 		r.takeSample()
 		if err := r.plan(); err != nil {
 			return nil, err
 		}
 	}
-	if len(r.queue) == 0 {
-		return nil, r.queueErr
+	if len(r.sample) == 0 {
+		return nil, r.sampleErr
 	}
-	rec := &r.queue[0]
-	r.queue = r.queue[1:]
-	return rec, nil
+	row := &r.sample[0]
+	r.sample = r.sample[1:]
+	return row, nil
 }
 
-// takeSample queues the next records: from a live source, just one.
+// takeSample reads the next rows ahead: from a live source, just one.
 func (r *reader) takeSample() {
-	for size := 0; len(r.queue) < sampleRows && size < sampleBytes; {
-		if err := r.table.next(&r.rec); err != nil {
-			r.queueErr = at(r.rec.line, err)
+	for size := 0; len(r.sample) < infer.SampleRows && size < infer.SampleBytes; {
+		if err := r.table.Next(&r.row); err != nil {
+			r.sampleErr = table.AtLine(r.row.Line, err)
 			return
 		}
-		rec, n := r.rec.clone()
-		if r.queue, size = append(r.queue, rec), size+n; r.src.live {
+		row, n := r.row.Clone()
+		r.sample, size = append(r.sample, row), size+n
+		if r.src.Live {
 			return
 		}
 	}
 }
 
-// plan works the layout out from the queued records. If all are deletes or
-// faulty, it does only what those need, and waits for the next sample.
+// plan works out from the sample how to convert rows.
 func (r *reader) plan() error {
-	t, l, opts := r.table, &r.layout, &r.src.opts
-	if t.keyed {
-		l.deletes = slices.Index(t.columns, deleteKey)
-	}
-	sound := slices.DeleteFunc(slices.Clone(r.queue), func(rec record) bool { return rec.fault != nil })
-	onlyHeader := len(r.queue) == 0 && errors.Is(r.queueErr, io.EOF) && !t.keyed && len(t.columns) > 0
-	if len(sound) == 0 && !onlyHeader {
+	onlyHeader := errors.Is(r.sampleErr, io.EOF) && !r.table.Keyed && len(r.table.Columns) > 0
+	if len(r.sample) == 0 && !onlyHeader {
 		return nil
 	}
-	if err := l.findKeys(t, opts); err != nil {
+	if err := r.roles.Infer(r.sample); err != nil || r.roles.Coords == nil {
 		return err
 	}
-	s := &survey{src: r.src, table: t, taken: []int{l.id, l.frame}, sample: sound}
-	if r.streaming {
-		s.sample = slices.DeleteFunc(sound, func(rec record) bool { return rec.at(l.deletes).isJSON("true") })
-	}
-	if len(s.sample) > 0 || !r.streaming || onlyHeader {
-		if err := r.locate(s); err != nil {
-			return err
-		}
-	}
-	if l.id < 0 {
-		l.guessID(s, !r.streaming && opts.OnDuplicate == "")
-	}
-	if l.coords != nil {
-		l.assign(t, opts, r.streaming)
-	}
-	return nil
-}
-
-// locate settles the coordinates and, if it can be told yet, the dimension.
-func (r *reader) locate(s *survey) error {
-	l, opts := &r.layout, &r.src.opts
-	if err := l.locate(s); err != nil {
-		return r.atFirstRow(err)
-	}
-	dim := len(l.coords.Columns)
-	if l.coords.Kind == colname.Whole {
-		first := l.coords.firstPoint(s.sample)
-		dim = cmp.Or(opts.StoredDim, r.table.dim, len(first))
-		if l.metric == metric.Geo {
-			dim = 2
-		}
-		r.hintAtGeo(s, first)
-	}
-	switch {
-	case dim == 0:
+	r.planData()
+	if r.roles.Dim == 0 {
 		return nil
-	case opts.StoredDim != 0 && dim != opts.StoredDim:
-		return r.atFirstRow(fmt.Errorf("wrong dimension: %s gives %d coordinates, but the database has %d (--coords chooses the columns)",
-			r.table.spell(l.coords.Columns), dim, opts.StoredDim))
 	}
 	var err error
-	r.space, err = space.New(dim, l.metric)
-	return r.atFirstRow(err)
-}
-
-// atFirstRow places an error in the layout where the rows begin.
-func (r *reader) atFirstRow(err error) error {
-	if len(r.queue) == 0 {
-		return err
+	r.space, err = space.New(r.roles.Dim, r.roles.Metric)
+	if len(r.sample) > 0 {
+		err = table.AtLine(r.sample[0].Line, err)
 	}
-	return at(r.queue[0].line, err)
-}
-
-// hintAtGeo points out that geometries which name no CRS may be in degrees.
-func (r *reader) hintAtGeo(s *survey, first []float64) {
-	l := &r.layout
-	if s.expectedMetric() != (metric.Metric{}) || l.metric == metric.Geo || l.native || !couldBeDegrees(first) ||
-		r.table.crs == notation.Projected {
-		return
-	}
-	if !slices.ContainsFunc(s.sample, func(rec record) bool { return isContainer(rec.at(l.coords.Columns[0]).text) }) {
-		r.src.warn(0, "the points name no CRS; if they are longitudes and latitudes, add --metric geo")
-	}
+	return err
 }
 
 // report says how the file has been read so far.
 func (r *reader) report() Report {
-	report := Report{GeneratedIDs: r.layout.id < 0, Warnings: r.src.warnings()}
+	report := Report{GeneratedIDs: r.roles.ID < 0, Warnings: r.src.Warnings()}
 	if r.space != nil {
 		report.Dim, report.Metric = r.space.Dim, r.space.Metric
 	}
-	format := r.layout.describe(r.table, report.Dim)
-	if r.src.gzipped {
-		format = "gzipped " + format
+	reading := r.roles.Describe(report.Dim)
+	if r.src.Gzipped {
+		reading = "gzipped " + reading
 	}
-	report.Note = r.src.name + ": " + format
+	report.Note = r.src.Name + ": " + reading
 	// One point at (0, 0) may be real. Several are a receiver without a fix or a failed geocoder.
-	if t := r.atOrigin; t.count > 1 {
+	if t := r.atOrigin; t.Count > 1 {
 		report.Warnings = append(report.Warnings,
-			r.src.place(t.line)+": "+countRows(t.count, `at (0, 0), which usually means "no fix"`))
+			r.src.Place(t.Line)+": "+table.CountRows(t.Count, `at (0, 0), which usually means "no fix"`))
 	}
 	return report
 }

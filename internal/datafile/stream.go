@@ -42,13 +42,13 @@ func (s *Stream) Next() (*Row, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	from, to := &s.reader.row, &s.row
+	from, to := &s.reader.update, &s.row
 	to.Coords, to.Data, to.Expires = from.coords, from.data, from.expires
 	to.Delete, to.Line = from.deletes, from.line
 	if from.id != nil {
-		to.ID = string(from.id.asText())
+		to.ID = string(from.id.AsText())
 	} else {
-		to.ID = strconv.Itoa(s.reader.rows)
+		to.ID = strconv.Itoa(s.reader.rowsRead)
 	}
 	if to.Frame != string(from.frame) {
 		to.Frame = string(from.frame)
@@ -57,11 +57,11 @@ func (s *Stream) Next() (*Row, error) {
 }
 
 // Rows returns how many rows have been read, counting those left out.
-func (s *Stream) Rows() int { return s.reader.rows }
+func (s *Stream) Rows() int { return s.reader.rowsRead }
 
 // Report says how the file has been read so far. What was chosen is
 // settled once Next has returned a point; warnings may still be added.
 func (s *Stream) Report() Report { return s.reader.report() }
 
 // Close removes any temporary files.
-func (s *Stream) Close() error { return s.reader.src.close() }
+func (s *Stream) Close() error { return s.reader.src.Close() }

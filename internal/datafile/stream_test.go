@@ -1,4 +1,4 @@
-package datafile
+package datafile_test
 
 import (
 	"context"
@@ -7,6 +7,9 @@ import (
 	"io"
 	"strings"
 	"testing"
+
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/format/formattest"
 )
 
 // A trickle gives out its lines one at a time, and counts those that were asked for.
@@ -16,31 +19,32 @@ type trickle struct {
 }
 
 func (r *trickle) Read(p []byte) (int, error) {
-	if r.given++; r.given > len(r.lines) {
+	r.given++
+	if r.given > len(r.lines) {
 		return 0, io.EOF
 	}
 	return copy(p, r.lines[r.given-1]), nil
 }
 
-var streamCases = []fileCase{
-	{file: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","delete":true}` + "\n" + `{"id":"a","coords":[3,4],"delete":false,"v":1}` + "\n",
-		want: `1:a[1 2] 2:-a[] 3:a[3 4]{"v":1}`},
-	{file: `{"id":"a","delete":true}` + "\n" + `{"id":"b","lat":1,"lon":2}` + "\n", want: "1:-a[] 2:b[2 1]"},
-	{file: "Buses of 2024\n# a note\nbus_id;lat;lon\na;1,5;2\n\na;;\na;3;4\n", want: "4:a[2 1.5] 7:a[4 3]"},
-	{file: "1 2\n3 4\n", want: "1:1[1 2] 2:2[3 4]"},
-	{file: "0\ta\t1\t2\n0\tb\t3\t4\n10\ta\t5\t6\n", opts: Options{Frame: "1", ID: "2", Coords: "3,4", SkipData: true},
-		want: "1:a[1 2]@0 2:b[3 4]@0 3:a[5 6]@10"},
-	{file: "t,who,u,v\n1,a,2,3\n", opts: Options{Frame: "t", ID: "who", Coords: "u,v"}, want: `2:a[2 3]{"t":"1"}@1`},
-	{file: "id,x,y\na,1,2\nb,one,2\nc,3,4\n", want: "2:a[1 2]", fails: `in:3: column "x"`},
-	{file: "id,x,y\nb,one,two\nc,3,4\n", fails: `in:2: column "x"`},
-	{file: "id,x,y\nb,one,2\nc,3,4\n", opts: Options{SkipBad: true}, want: "3:c[3 4]"},
-	{file: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","cords":[1,2]}` + "\n", want: "1:a[1 2]", fails: `in:2: the row has no "coords"`},
-	{file: `{"id":"a","coords":[1,2]}` + "\n" + `{"delete":true}` + "\n", want: "1:a[1 2]", fails: "in:2:|id is empty"},
-	{file: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","delete":"yes"}` + "\n", want: "1:a[1 2]", fails: "in:2:|true or false"},
-	{file: `{"id":"a","coords":[1,2,3]}` + "\n", opts: Options{StoredDim: 2}, fails: "in:1:|dimension"},
+var streamCases = []formattest.Case{
+	{File: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","delete":true}` + "\n" + `{"id":"a","coords":[3,4],"delete":false,"v":1}` + "\n",
+		Want: `1:a[1 2] 2:-a[] 3:a[3 4]{"v":1}`},
+	{File: `{"id":"a","delete":true}` + "\n" + `{"id":"b","lat":1,"lon":2}` + "\n", Want: "1:-a[] 2:b[2 1]"},
+	{File: "Buses of 2024\n# a note\nbus_id;lat;lon\na;1,5;2\n\na;;\na;3;4\n", Want: "4:a[2 1.5] 7:a[4 3]"},
+	{File: "1 2\n3 4\n", Want: "1:1[1 2] 2:2[3 4]"},
+	{File: "0\ta\t1\t2\n0\tb\t3\t4\n10\ta\t5\t6\n", Opts: datafile.Options{Frame: "1", ID: "2", Coords: "3,4", SkipData: true},
+		Want: "1:a[1 2]@0 2:b[3 4]@0 3:a[5 6]@10"},
+	{File: "t,who,u,v\n1,a,2,3\n", Opts: datafile.Options{Frame: "t", ID: "who", Coords: "u,v"}, Want: `2:a[2 3]{"t":"1"}@1`},
+	{File: "id,x,y\na,1,2\nb,one,2\nc,3,4\n", Want: "2:a[1 2]", Fails: `in:3: column "x"`},
+	{File: "id,x,y\nb,one,two\nc,3,4\n", Fails: `in:2: column "x"`},
+	{File: "id,x,y\nb,one,2\nc,3,4\n", Opts: datafile.Options{SkipBad: true}, Want: "3:c[3 4]"},
+	{File: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","cords":[1,2]}` + "\n", Want: "1:a[1 2]", Fails: `in:2: the row has no "coords"`},
+	{File: `{"id":"a","coords":[1,2]}` + "\n" + `{"delete":true}` + "\n", Want: "1:a[1 2]", Fails: "in:2:|id is empty"},
+	{File: `{"id":"a","coords":[1,2]}` + "\n" + `{"id":"a","delete":"yes"}` + "\n", Want: "1:a[1 2]", Fails: "in:2:|true or false"},
+	{File: `{"id":"a","coords":[1,2,3]}` + "\n", Opts: datafile.Options{StoredDim: 2}, Fails: "in:1:|dimension"},
 }
 
-func showRow(row *Row) string {
+func showRow(row *datafile.Row) string {
 	shown := fmt.Sprintf("%s%v%s", row.ID, row.Coords, row.Data)
 	if row.Delete {
 		shown = "-" + shown
@@ -51,25 +55,25 @@ func showRow(row *Row) string {
 	return fmt.Sprint(row.Line, ":", shown)
 }
 
-func (c fileCase) checkStream(t *testing.T, r io.Reader, afterRow func(*Row)) {
-	s, err := NewStream(t.Context(), "in", r, c.opts)
-	must(t, err)
+func checkStream(t *testing.T, c formattest.Case, r io.Reader, afterRow func(*datafile.Row)) {
+	s, err := datafile.NewStream(t.Context(), "in", r, c.Opts)
+	formattest.Must(t, err)
 	var shown []string
 	row, err := s.Next()
 	for ; err == nil; row, err = s.Next() {
 		shown = append(shown, showRow(row))
 		afterRow(row)
 	}
-	if got := strings.Join(shown, " "); got != c.want || errors.Is(err, io.EOF) != (c.fails == "") {
-		t.Errorf("%q\n got %s, %v\nwant %s", c.file, got, err, c.want)
+	if got := strings.Join(shown, " "); got != c.Want || errors.Is(err, io.EOF) != (c.Fails == "") {
+		t.Errorf("%q\n got %s, %v\nwant %s", c.File, got, err, c.Want)
 	}
-	mustContain(t, err.Error(), c.fails)
-	must(t, s.Close())
+	formattest.MustContain(t, err.Error(), c.Fails)
+	formattest.Must(t, s.Close())
 }
 
 func TestStreamFromAFile(t *testing.T) {
 	for _, c := range streamCases {
-		c.checkStream(t, tempFile(t, []byte(c.file))(), func(*Row) {})
+		checkStream(t, c, formattest.TempFile(t, []byte(c.File))(), func(*datafile.Row) {})
 	}
 }
 
@@ -77,32 +81,32 @@ func TestStreamReadsNoFurtherThanItsRow(t *testing.T) {
 	for _, end := range []string{"\n", "\r\n", "\r"} {
 		for _, c := range streamCases {
 			pipe := new(trickle)
-			for line := range strings.Lines(c.file) {
+			for line := range strings.Lines(c.File) {
 				pipe.lines = append(pipe.lines, strings.TrimSuffix(line, "\n")+end)
 			}
-			c.checkStream(t, pipe, func(row *Row) {
+			checkStream(t, c, pipe, func(row *datafile.Row) {
 				if pipe.given != row.Line {
-					t.Errorf("%q: line %d waited for line %d", c.file, row.Line, pipe.given)
+					t.Errorf("%q: line %d waited for line %d", c.File, row.Line, pipe.given)
 				}
 			})
-			if c.fails != "" && pipe.given > len(pipe.lines) {
-				t.Errorf("%q: the error waited for the end of the input", c.file)
+			if c.Fails != "" && pipe.given > len(pipe.lines) {
+				t.Errorf("%q: the error waited for the end of the input", c.File)
 			}
 		}
 	}
 }
 
 func TestStreamRefusesIDsAfterNumberingRows(t *testing.T) {
-	c := fileCase{want: "1:1[1 2]", fails: "in:2:|give every row an id"}
-	c.checkStream(t, &trickle{lines: []string{`{"coords":[1,2]}` + "\n", `{"id":"b","coords":[3,4]}` + "\n"}}, func(*Row) {})
+	c := formattest.Case{Want: "1:1[1 2]", Fails: "in:2:|give every row an id"}
+	checkStream(t, c, &trickle{lines: []string{`{"coords":[1,2]}` + "\n", `{"id":"b","coords":[3,4]}` + "\n"}}, func(*datafile.Row) {})
 }
 
 func TestCancellingEndsABlockedStream(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	s, err := NewStream(ctx, "in", io.MultiReader(strings.NewReader("1,2\n"), blocker{cancel, t.Context().Done()}), Options{})
-	must(t, err)
+	s, err := datafile.NewStream(ctx, "in", io.MultiReader(strings.NewReader("1,2\n"), blocker{cancel, t.Context().Done()}), datafile.Options{})
+	formattest.Must(t, err)
 	_, err = s.Next()
-	must(t, err)
+	formattest.Must(t, err)
 	if _, err = s.Next(); !errors.Is(err, context.Canceled) || s.Rows() != 1 {
 		t.Errorf("got %v after %d rows", err, s.Rows())
 	}

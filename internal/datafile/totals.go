@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"math"
 	"slices"
+
+	"github.com/cpdb/cpdb/internal/table"
 )
 
 var totalLabels = [][]byte{
@@ -11,10 +13,10 @@ var totalLabels = [][]byte{
 	[]byte("sum"), []byte("summe"), []byte("gesamt"), []byte("grand total"),
 }
 
-// isLabeledTotal reports whether the record's first text is a word for a total.
-func (r *record) isLabeledTotal() bool {
-	for i := range r.cells {
-		if text := r.cells[i].text; len(text) > 0 {
+// isLabeledTotal reports whether the row's first text is a word for a total.
+func isLabeledTotal(row *table.Row) bool {
+	for i := range row.Values {
+		if text := row.Values[i].Text; len(text) > 0 {
 			initial := text[0] | 0x20 // in lower case; this spares most rows the search
 			return (initial == 't' || initial == 's' || initial == 'g') && slices.ContainsFunc(totalLabels, func(label []byte) bool {
 				return len(label) == len(text) && bytes.EqualFold(label, text)
@@ -42,7 +44,7 @@ func (l *loader) dropTotals() {
 			return
 		}
 	}
-	l.src.warn(l.totalLine, "a row of totals was left out")
+	l.src.Warn(l.totalLine, "a row of totals was left out")
 	dropped := make([]bool, p.count)
 	dropped[p.count-1] = true
 	l.points = p.without(dropped)

@@ -1,4 +1,4 @@
-package datafile
+package datafile_test
 
 import (
 	"bytes"
@@ -13,12 +13,14 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/format/formattest"
 	"github.com/cpdb/cpdb/internal/proptest"
 	"github.com/cpdb/cpdb/metric"
 )
 
-func sequenceOf(points ...Point) iter.Seq2[Point, error] {
-	return func(yield func(Point, error) bool) {
+func sequenceOf(points ...datafile.Point) iter.Seq2[datafile.Point, error] {
+	return func(yield func(datafile.Point, error) bool) {
 		for _, p := range points {
 			if !yield(p, nil) {
 				return
@@ -32,15 +34,15 @@ var awkwardData = []string{
 	`{"a":`, "\"\xff\"", "\x00\x01", `POINT (1 2)`, strings.Repeat("[", 99) + strings.Repeat("]", 99),
 }
 
-func drawPoints(t *rapid.T, opts WriteOptions) []Point {
+func drawPoints(t *rapid.T, opts datafile.WriteOptions) []datafile.Point {
 	ids := rapid.OneOf(rapid.StringN(1, 5, -1), rapid.SampledFrom([]string{"\xff", "\xfe", " ", "null", "007", "\x00", "[1]"}))
 	coords := rapid.OneOf(rapid.Float64Range(-1e300, 1e300), rapid.Just(math.Copysign(0, -1)), rapid.Just(5e-324))
 	if opts.Metric == metric.Geo {
 		coords = rapid.Float64Range(-90, 90)
 	}
-	var points []Point
+	var points []datafile.Point
 	for _, id := range rapid.SliceOfNDistinct(ids, 1, 6, rapid.ID).Draw(t, "ids") {
-		p := Point{ID: id, Coords: rapid.SliceOfN(coords, opts.Dim, opts.Dim).Draw(t, "coords")}
+		p := datafile.Point{ID: id, Coords: rapid.SliceOfN(coords, opts.Dim, opts.Dim).Draw(t, "coords")}
 		p.Data = []byte(rapid.SampledFrom(awkwardData).Draw(t, "data"))
 		if rapid.Bool().Draw(t, "expires") {
 			p.Expires = time.Unix(0, rapid.Int64().Draw(t, "time"))
@@ -50,15 +52,15 @@ func drawPoints(t *rapid.T, opts WriteOptions) []Point {
 	return points
 }
 
-func samePoint(a, b Point) bool {
+func samePoint(a, b datafile.Point) bool {
 	return a.ID == b.ID && bytes.Equal(a.Data, b.Data) && a.Expires.Equal(b.Expires) &&
 		slices.EqualFunc(a.Coords, b.Coords, func(x, y float64) bool { return math.Float64bits(x) == math.Float64bits(y) })
 }
 
 func TestExactRoundTrips(t *testing.T) {
 	fractional, err := metric.Minkowski(3.1)
-	must(t, err)
-	spaces := []WriteOptions{
+	formattest.Must(t, err)
+	spaces := []datafile.WriteOptions{
 		{Dim: 2, Metric: metric.Geo}, {Dim: 1, Metric: metric.Euclidean}, {Dim: 2, Metric: metric.Euclidean},
 		{Dim: 3, Metric: metric.Chebyshev}, {Dim: 16, Metric: fractional},
 	}
@@ -67,10 +69,10 @@ func TestExactRoundTrips(t *testing.T) {
 		opts.Format = rapid.SampledFrom([]string{"jsonl", "json", "parquet"}).Draw(t, "format")
 		points := drawPoints(t, opts)
 		var file bytes.Buffer
-		if err := Write(&file, sequenceOf(points...), opts); err != nil {
+		if err := datafile.Write(&file, sequenceOf(points...), opts); err != nil {
 			t.Fatal(err)
 		}
-		p, err := Load(t.Context(), "in", &file, Options{})
+		p, err := datafile.Load(t.Context(), "in", &file, datafile.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -86,72 +88,61 @@ func TestExactRoundTrips(t *testing.T) {
 }
 
 func TestNoPointsRoundTrip(t *testing.T) {
-	for _, format := range OutputFormats() {
-		for _, opts := range []WriteOptions{{Format: format}, {Format: format, Dim: 2, Metric: metric.Geo}} {
+	for _, format := range datafile.OutputFormats() {
+		for _, opts := range []datafile.WriteOptions{{Format: format}, {Format: format, Dim: 2, Metric: metric.Geo}} {
 			var file strings.Builder
-			must(t, Write(&file, sequenceOf(), opts))
-			if p, err := load(t, "in", file.String(), Options{}); err != nil || p.Len() != 0 {
+			formattest.Must(t, datafile.Write(&file, sequenceOf(), opts))
+			if p, err := formattest.Load(t, "in", file.String(), datafile.Options{}); err != nil || p.Len() != 0 {
 				t.Errorf("%s: %v", format, err)
 			}
 		}
 	}
 }
 
-var exported = []Point{
+var exported = []datafile.Point{
 	{ID: "=1+1", Coords: []float64{-1.5, 2}, Data: []byte(`{"name":"@a, \"b\"","lat":-3,"id":null,"tags":[1]}`)},
 	{ID: "#2", Coords: []float64{200, 1e-7}, Data: []byte("\xff"), Expires: time.Unix(60, 5)},
 }
 
 func TestWrittenText(t *testing.T) {
 	for _, c := range []struct {
-		opts WriteOptions
+		opts datafile.WriteOptions
 		want string
 	}{
-		{WriteOptions{Format: "csv"}, `id,longitude,latitude,expires,name,data_lat,data_id,tags,data_base64
+		{datafile.WriteOptions{Format: "csv"}, `id,longitude,latitude,expires,name,data_lat,data_id,tags,data_base64
 '=1+1,-1.5,2,,"'@a, ""b""",-3,,[1],
 "#2",200,1e-07,1970-01-01T00:01:00.000000005Z,,,,,/w==
 `},
-		{WriteOptions{Format: "csv", NoFormulaGuard: true}, "\n" + `=1+1,-1.5,2,,"@a, ""b""",`},
-		{WriteOptions{Format: "jsonl"},
+		{datafile.WriteOptions{Format: "csv", NoFormulaGuard: true}, "\n" + `=1+1,-1.5,2,,"@a, ""b""",`},
+		{datafile.WriteOptions{Format: "jsonl"},
 			`{"id":"#2","coords":[200,1e-07],"data_base64":"/w==","expires":"1970-01-01T00:01:00.000000005Z","metric":"geo"}` + "\n"},
-		{WriteOptions{Format: "geojson"},
+		{datafile.WriteOptions{Format: "geojson"},
 			`{"type":"Feature","id":"#2","geometry":{"type":"Point","coordinates":[-160,1e-07]},"properties":{"data_base64":"/w=="},`},
 	} {
 		var file strings.Builder
 		c.opts.Dim, c.opts.Metric = 2, metric.Geo
-		must(t, Write(&file, sequenceOf(exported...), c.opts))
-		mustContain(t, file.String(), c.want)
-		if p, err := load(t, "in", file.String(), Options{}); err != nil || p.Len() != 2 || p.ID(1) != "#2" || p.Metric != metric.Geo {
+		formattest.Must(t, datafile.Write(&file, sequenceOf(exported...), c.opts))
+		formattest.MustContain(t, file.String(), c.want)
+		if p, err := formattest.Load(t, "in", file.String(), datafile.Options{}); err != nil || p.Len() != 2 || p.ID(1) != "#2" || p.Metric != metric.Geo {
 			t.Errorf("%s did not read back: %v", c.opts.Format, err)
 		}
 	}
 }
 
-func TestFormulaGuard(t *testing.T) {
-	for text, want := range map[string]string{
-		"-1.5e3": "-1.5e3", "+7": "+7", "-": "'-", "-1+2": "'-1+2", "\tx": "\"'\tx\"", " =A1": "' =A1", "＝A1": "'＝A1",
-		"a=b": "a=b", "a;=A1": `"a;=A1"`, " a": `" a"`, "": "",
-	} {
-		if got := string(AppendCSVField(nil, text, true)); got != want {
-			t.Errorf("%q: got %q, want %q", text, got, want)
-		}
-	}
-}
-
 func TestWriteReportsErrors(t *testing.T) {
-	failing := func(yield func(Point, error) bool) { yield(Point{}, io.ErrNoProgress) }
+	failing := func(yield func(datafile.Point, error) bool) { yield(datafile.Point{}, io.ErrNoProgress) }
 	r, closed := io.Pipe()
-	must(t, r.Close())
-	for _, format := range OutputFormats() {
-		opts := WriteOptions{Format: format, Dim: 2, Metric: metric.Geo}
-		if err := Write(io.Discard, failing, opts); !errors.Is(err, io.ErrNoProgress) {
+	formattest.Must(t, r.Close())
+	for _, format := range datafile.OutputFormats() {
+		opts := datafile.WriteOptions{Format: format, Dim: 2, Metric: metric.Geo}
+		if err := datafile.Write(io.Discard, failing, opts); !errors.Is(err, io.ErrNoProgress) {
 			t.Errorf("%s: a failed read gave %v", format, err)
 		}
-		if err := Write(closed, sequenceOf(exported...), opts); !errors.Is(err, io.ErrClosedPipe) {
+		if err := datafile.Write(closed, sequenceOf(exported...), opts); !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("%s: a failed write gave %v", format, err)
 		}
 	}
-	if err := Write(io.Discard, sequenceOf(exported...), WriteOptions{Format: "geojson", Dim: 2}); err == nil {
+	if err := datafile.Write(io.Discard, sequenceOf(exported...), datafile.WriteOptions{Format: "geojson", Dim: 2}); err == nil {
 		t.Error("plane coordinates were written as GeoJSON")
 	}
 }

@@ -50,7 +50,8 @@ type Item struct {
 // appends its items to dst. They point into b.
 func Split(dst []Item, b []byte) ([]Item, error) {
 	end, err := value(b, skipSpace(b, 0), 0, &dst)
-	if end = skipSpace(b, end); err == nil && end < len(b) {
+	end = skipSpace(b, end)
+	if err == nil && end < len(b) {
 		err = unexpected(b, end, "the end")
 	}
 	return dst, err
@@ -73,6 +74,18 @@ func Find(items []Item, key string) []byte {
 	}
 	return nil
 }
+
+// Keys returns the key of each item.
+func Keys(items []Item) []string {
+	keys := make([]string, len(items))
+	for i, item := range items {
+		keys[i] = string(item.Key)
+	}
+	return keys
+}
+
+// IsContainer reports whether value starts as an object or an array does.
+func IsContainer(value []byte) bool { return len(value) > 0 && (value[0] == '{' || value[0] == '[') }
 
 // Text returns what a valid string holds, and any other value as it is.
 func Text(value []byte) []byte {
@@ -126,7 +139,8 @@ func container(b []byte, i int, closer byte, depth int, items *[]Item) (int, err
 	if depth > MaxDepth {
 		return i, errTooDeep
 	}
-	if i = skipSpace(b, i+1); has(b, i, closer) {
+	i = skipSpace(b, i+1)
+	if has(b, i, closer) {
 		return i + 1, nil
 	}
 	for {
@@ -149,7 +163,8 @@ func container(b []byte, i int, closer byte, depth int, items *[]Item) (int, err
 			item := &(*items)[len(*items)-1]
 			item.Key, item.Value = Text(key), b[i:end]
 		}
-		switch i = skipSpace(b, end); {
+		i = skipSpace(b, end)
+		switch {
 		case has(b, i, closer):
 			return i + 1, nil
 		case !has(b, i, ','):
@@ -218,7 +233,8 @@ func numberEnd(b []byte, start int) (int, error) {
 		i, ok = digitsEnd(b, i+1)
 	}
 	if ok && (has(b, i, 'e') || has(b, i, 'E')) {
-		if i++; has(b, i, '+') || has(b, i, '-') {
+		i++
+		if has(b, i, '+') || has(b, i, '-') {
 			i++
 		}
 		i, ok = digitsEnd(b, i)

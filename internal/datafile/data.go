@@ -1,0 +1,95 @@
+package datafile
+
+import (
+	"fmt"
+
+	"github.com/cpdb/cpdb/internal/rawjson"
+	"github.com/cpdb/cpdb/internal/table"
+)
+
+// A dataBuilder holds what it takes to gather a row's other columns into a point's data.
+type dataBuilder struct {
+	keys        [][]byte // for each column, its quoted key and a colon if it goes into data
+	hasKeys     bool     // some column does
+	whole       int      // the column that may hold the data whole, or -1
+	altitudeKey []byte
+	used        map[string]bool // the names in the keys
+	buffer      []byte
+}
+
+// newKey returns name as a JSON key with its colon, numbered if data has that key already.
+func (b *dataBuilder) newKey(name string) []byte {
+	return append(rawjson.AppendString(nil, table.UnusedName(b.used, name)), ':')
+}
+
+// planData decides, for each column that is new, whether it goes into data.
+func (r *reader) planData() {
+	b, t := &r.data, r.table
+	for column := len(b.keys); column < len(t.Columns); column++ {
+		var key []byte
+		switch name := t.Columns[column]; {
+		case !r.roles.IsData(column):
+		case name == table.DataKey && t.Typed && !r.opts.SkipData:
+			b.whole, key = column, b.newKey(name)
+		case r.opts.wantsField(name):
+			key = b.newKey(name)
+		case t.Skip != nil && column != r.roles.Frame:
+			t.Skip(column)
+		}
+		b.keys, b.hasKeys = append(b.keys, key), b.hasKeys || key != nil
+	}
+}
+
+// convertData gathers the other columns in a JSON object. A lone column called data is taken as it is.
+func (r *reader) convertData(row *table.Row, altitude []float64) error {
+	b, u := &r.data, &r.update
+	object, members := b.buffer[:0], 0
+	add := func(column int) {
+		if v := row.At(column); b.keys[column] != nil && v.Kind != table.Absent {
+			object = v.AppendJSON(append(append(object, ','), b.keys[column]...))
+			members++
+		}
+	}
+	if r.table.Keyed {
+		for _, column := range row.Filled {
+			add(column)
+		}
+	} else {
+		for column := range b.keys {
+			add(column)
+		}
+	}
+	if altitude != nil {
+		object = r.appendAltitude(object, altitude[0])
+		members++
+	}
+	switch whole := row.At(b.whole); {
+	case members == 1 && whole.Kind != table.Absent && (r.roles.Native || whole.IsContainer()):
+		if !whole.IsBlank() {
+			u.data = whole.AsText()
+		}
+	case len(object) > 0:
+		object[0] = '{'
+		object = append(object, '}')
+		u.data = object
+	}
+	b.buffer = object
+	if len(u.data) > table.MaxData {
+		return fmt.Errorf("the row's data takes %d bytes: the limit is %d MiB", len(u.data), table.MaxData>>20)
+	}
+	return nil
+}
+
+// altitudeName is the key in data of a geometry's third value, under geo.
+const altitudeName = "altitude"
+
+func (r *reader) appendAltitude(object []byte, altitude float64) []byte {
+	r.altitudes.Add(r.update.line)
+	if !r.opts.wantsField(altitudeName) {
+		return object
+	}
+	if r.data.altitudeKey == nil {
+		r.data.altitudeKey = r.data.newKey(altitudeName)
+	}
+	return rawjson.AppendFloat(append(append(object, ','), r.data.altitudeKey...), altitude)
+}

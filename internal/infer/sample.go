@@ -1,0 +1,48 @@
+package infer
+
+import (
+	"github.com/cpdb/cpdb/internal/infer/colname"
+	"github.com/cpdb/cpdb/internal/table"
+	"github.com/cpdb/cpdb/metric"
+)
+
+// A sample ends at SampleRows rows or SampleBytes bytes, whichever comes first.
+const (
+	SampleRows  = 1000
+	SampleBytes = 4 << 20
+)
+
+// A sample is the first rows of a table, from which the roles of its columns are worked out.
+type sample struct {
+	table    *table.Table
+	rows     []table.Row
+	opts     *Options
+	messages *table.Messages
+	taken    []int // the columns given to --id or --frame
+}
+
+// expectedMetric is the metric that the user or the database asks for, if any.
+func (s *sample) expectedMetric() metric.Metric {
+	if s.opts.Metric != (metric.Metric{}) {
+		return s.opts.Metric
+	}
+	return s.opts.StoredMetric
+}
+
+func (s *sample) coordReader(set colname.Set, degrees bool) *CoordReader {
+	return newCoordReader(s.table, set, degrees || set.Kind == colname.LonLat, s.opts.DecimalMark, s.rows)
+}
+
+// isNumeric reports whether at least half of a column's values are numbers.
+func (s *sample) isNumeric(column int) bool {
+	numbers, values := 0, 0
+	for i := range s.rows {
+		if v := s.rows[i].At(column); !v.IsBlank() {
+			values++
+			if CoordsInValue(v) == 1 {
+				numbers++
+			}
+		}
+	}
+	return numbers > 0 && 2*numbers >= values
+}

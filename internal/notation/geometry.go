@@ -1,0 +1,150 @@
+package notation
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/hex"
+	"errors"
+	"math"
+	"strconv"
+
+	"github.com/cpdb/cpdb/internal/number"
+)
+
+// Why a value gave no point.
+var (
+	ErrEmpty       = errors.New("is empty")
+	ErrNotPoint    = errors.New("is another geometry than a point")
+	ErrNotGeometry = errors.New("is not a point")
+)
+
+// Geometry appends to dst the x, y and any z of a point in WKT, WKB or WKB in
+// hexadecimal, with or without the PostGIS extensions. A measure is dropped.
+//
+// go-geom is not used here because it takes several times as long for a point
+// (see BenchmarkGeometry), and allocates whatever the counts in a line or a
+// polygon claim. TestGeometryReadsWhatGoGeomWrites holds this code to it.
+func Geometry(dst []float64, s []byte) ([]float64, CRS, error) {
+	switch {
+	case len(s) > 0 && s[0] <= 1:
+		return parseWKB(dst, s)
+	case bytes.HasPrefix(s, []byte("00")), bytes.HasPrefix(s, []byte("01")):
+		raw, err := hex.AppendDecode(nil, s)
+		if err != nil {
+			return dst, Unknown, ErrNotGeometry
+		}
+		return parseWKB(dst, raw)
+	}
+	return parseWKT(dst, s)
+}
+
+// IsOtherShape reports whether name, in any case, is a type of geometry that is not a point.
+func IsOtherShape(name []byte) bool {
+	switch string(bytes.ToUpper(name)) {
+	case "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION",
+		"CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "MULTICURVE", "MULTISURFACE",
+		"POLYHEDRALSURFACE", "TRIANGLE", "TIN":
+		return true
+	}
+	return false
+}
+
+func parseWKT(dst []float64, s []byte) ([]float64, CRS, error) {
+	head, body, open := bytes.Cut(s, []byte("("))
+	head, crs := cutSRID(bytes.ToUpper(bytes.TrimSpace(head)))
+	head, empty := bytes.CutSuffix(head, []byte("EMPTY"))
+	shape := bytes.TrimRight(head, "ZM ")
+	switch {
+	case open == empty:
+		return dst, crs, ErrNotGeometry
+	case IsOtherShape(shape):
+		return dst, crs, ErrNotPoint
+	case string(shape) != "POINT":
+		return dst, crs, ErrNotGeometry
+	case empty:
+		return dst, crs, ErrEmpty
+	}
+	body, closed := bytes.CutSuffix(bytes.TrimSpace(body), []byte(")"))
+	values := bytes.Fields(body)
+	dim, ok := wktDim(string(bytes.TrimSpace(head[len(shape):])), len(values))
+	if !closed || !ok {
+		return dst, crs, ErrNotGeometry
+	}
+	for _, value := range values[:dim] {
+		x, ok := number.Parse(value)
+		if !ok {
+			return dst, crs, ErrNotGeometry
+		}
+		dst = append(dst, x)
+	}
+	return dst, crs, nil
+}
+
+func cutSRID(head []byte) ([]byte, CRS) {
+	if rest, ok := bytes.CutPrefix(head, []byte("SRID=")); ok {
+		digits, rest, _ := bytes.Cut(rest, []byte(";"))
+		if code, err := strconv.Atoi(string(digits)); err == nil {
+			return bytes.TrimSpace(rest), EPSG(code)
+		}
+	}
+	return head, Unknown
+}
+
+// wktDim returns how many of a point's n values are coordinates, and whether n suits its tag.
+func wktDim(tag string, n int) (int, bool) {
+	switch tag {
+	case "":
+		return min(n, 3), n >= 2 && n <= 4
+	case "Z":
+		return 3, n == 3
+	case "M":
+		return 2, n == 3
+	}
+	return 3, tag == "ZM" && n == 4
+}
+
+// WKB type codes. ISO adds 1000 for z and 2000 for a measure; PostGIS sets flags.
+const (
+	wkbPoint     = 1
+	wkbLastShape = 17
+	isoZ, isoM   = 1, 2 // bits of the thousands
+	postgisZ     = 1 << 31
+	postgisM     = 1 << 30
+	postgisSRID  = 1 << 29
+)
+
+func parseWKB(dst []float64, s []byte) ([]float64, CRS, error) {
+	if len(s) < 9 {
+		return dst, Unknown, ErrNotGeometry
+	}
+	order := [...]binary.ByteOrder{binary.BigEndian, binary.LittleEndian}[s[0]]
+	code, body, crs := order.Uint32(s[1:]), s[5:], Unknown
+	if code&postgisSRID != 0 {
+		body, crs = body[4:], EPSG(int(order.Uint32(body)))
+	}
+	iso := code & (postgisSRID - 1)
+	switch shape := iso % 1000; {
+	case shape == 0, shape > wkbLastShape, iso/1000 > isoZ|isoM:
+		return dst, crs, ErrNotGeometry
+	case shape != wkbPoint:
+		return dst, crs, ErrNotPoint
+	}
+	dim, measures := 2, 0
+	if code&postgisZ != 0 || iso/1000&isoZ != 0 {
+		dim++
+	}
+	if code&postgisM != 0 || iso/1000&isoM != 0 {
+		measures++
+	}
+	if len(body) != 8*(dim+measures) {
+		return dst, crs, ErrNotGeometry
+	}
+	value := func(i int) float64 { return math.Float64frombits(order.Uint64(body[8*i:])) }
+	if math.IsNaN(value(0)) && math.IsNaN(value(1)) {
+		return dst, crs, ErrEmpty
+	}
+	for i := range dim {
+		dst = append(dst, value(i))
+	}
+	return dst, crs, nil
+}
