@@ -115,11 +115,12 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 		numbers.Restart()
 		for i := range file.Len() {
 			p := store.Point(file.At(i))
-			if file.GeneratedIDs {
+			switch {
+			case file.GeneratedIDs:
 				p.ID = numbers.Next(file.RowNumber(i))
-			} else if owners != nil && owners[p.ID] != n {
+			case owners != nil && owners[p.ID] != n:
 				continue
-			} else if rowid.IsStored(db, p.ID) {
+			case rowid.IsStored(db, p.ID):
 				replaced++
 			}
 			if err := ctx.Err(); err != nil {
