@@ -165,7 +165,6 @@ func (db *DB) applyThrough(seq uint64) {
 func (db *DB) apply(c *commit) {
 	s := &db.state
 	expiry := s.meta.NextExpiry
-	s.noteTouched = len(db.feeds) > 0
 	changed := s.apply(c)
 	if changed {
 		db.newEvents.broadcast()

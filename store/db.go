@@ -44,13 +44,14 @@ type DB struct {
 	mu        sync.RWMutex
 	state     state
 	file      *dbfile.File // nil in memory; changing it needs fileMu too
-	feeds     []*Feed
+	topics    []*topic
 	newEvents signal // of events in the history
 	closed    bool
 
 	queue queue // has a lock of its own, the last
 
 	space   atomic.Pointer[space.Space] // nil until a logged commit fixes the dimension
+	summary atomic.Pointer[summary]     // nil once closed
 	loaded  atomic.Bool                 // whether state has its points
 	failure atomic.Pointer[error]       // why writes are refused
 
@@ -186,14 +187,12 @@ func (db *DB) Close() error {
 	defer db.mu.Unlock()
 	db.closed = true
 	db.newEvents.broadcast()
-	for _, f := range db.feeds {
-		f.end(ErrClosed)
-	}
+	db.stopPublishing()
 	err := db.endRun()
 	if db.file != nil {
 		err = errors.Join(err, inFile(db.name, db.file.Close()))
 	}
-	db.feeds, db.state.points, db.state.payloads.unsaved = nil, nil, dbfile.Packs{}
+	db.state.points, db.state.payloads.unsaved = nil, dbfile.Packs{}
 	return err
 }
 

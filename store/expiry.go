@@ -66,7 +66,8 @@ func (db *DB) hideExpired() error {
 	defer db.mu.Unlock()
 	s, now := &db.state, db.now()
 	before := s.meta.Closest
-	s.hidesExpired, s.noteTouched = true, len(db.feeds) > 0
+	s.hidesExpired = true
+	s.points.set.RecordChanges(s.watched)
 	s.removeExpired(now)
 	s.summarize()
 	db.publish(now, s.meta.Closest != before)

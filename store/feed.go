@@ -2,10 +2,7 @@ package store
 
 import (
 	"context"
-	"fmt"
-	"slices"
-	"sync"
-	"time"
+	"math"
 
 	"github.com/cpdb/cpdb/internal/live"
 )
@@ -15,21 +12,27 @@ import (
 // it has been returned, and it says which commit it has reached. A Feed is safe
 // for concurrent use, and must be closed.
 type Feed struct {
-	db      *DB
-	closest bool // whether it wants closest events
-	ready   chan struct{}
+	topic      *topic
+	generation live.Generation
+	ready      chan struct{}
 
-	// These are guarded by db.mu.
-	near     *proximity // nil if it wants no enters and leaves
-	starting bool       // its first pairs are still being found
-	missed   []string   // the ids touched meanwhile
+	// The rest is guarded by topic.mu.
+	position logPosition
+	backlog  int
+	fullAt   int64 // the length of the log at which its backlog is full
+	idleAt   int64 // the length of the log when it last joined the topic's idle feeds
+	// pending is what it has yet to give besides the log from position: its
+	// first enters and, once it has ended, its share of the log.
+	pending delivery
+	err     error // why it has ended
+}
 
-	mu      sync.Mutex
-	events  []Event
-	backlog int
-	seq     uint64
-	first   int // how many of events are the enters that it started with
-	err     error
+// A delivery is the events that one call takes from a feed.
+type delivery struct {
+	enters    *live.PairList // the pairs that the feed started with
+	enterLike Event          // the seq and time of their events
+	runs      [][]logEntry
+	seq       uint64 // of the last commit that it covers
 }
 
 // Follow returns a Feed of the [EventClosest] events of all later commits. The
@@ -38,10 +41,11 @@ func (db *DB) Follow(ctx context.Context) (*Feed, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	f := db.newFeed(true, defaultBacklog)
-	if err := db.update(func(s *state) { f.seq, db.feeds = s.meta.Seq, append(db.feeds, f) }); err != nil {
+	var f *Feed
+	if err := db.update(func(*state) { f = db.topicOf(subject{closest: true}).newFeed(0) }); err != nil {
 		return nil, err
 	}
+	f.start(nil, Event{}, defaultBacklog)
 	return f, nil
 }
 
@@ -52,62 +56,79 @@ func (db *DB) FollowWithin(ctx context.Context, eps float64, opts ...WatchOption
 	return db.followWithin(ctx, eps, opts, true)
 }
 
-func (db *DB) newFeed(closest bool, backlog int) *Feed {
-	return &Feed{db: db, closest: closest, backlog: backlog, ready: make(chan struct{}, 1)}
-}
-
-// followWithin finds the first pairs in a snapshot, with no lock held, and then
-// catches up on the points that were touched meanwhile.
+// followWithin joins a topic and takes a snapshot at one commit. It then finds
+// the first pairs in the snapshot with no lock held, while the log keeps the
+// events of later commits.
 func (db *DB) followWithin(ctx context.Context, eps float64, opts []WatchOption, closest bool) (*Feed, error) {
 	o, err := newWatchOptions(eps, opts)
-	if err == nil {
-		err = db.load()
-	}
 	if err != nil {
 		return nil, err
 	}
-	f := db.newFeed(closest, o.backlog)
-	var snapshot *live.Snapshot
+	if err := db.questions().Prepare(ctx, eps); err != nil {
+		return nil, err
+	}
+	var (
+		f         *Feed
+		enterLike Event
+		findPairs func(context.Context) (*live.PairList, error)
+	)
 	err = db.update(func(s *state) {
-		snapshot, f.starting, db.feeds = s.points.set.SnapshotWithin(eps), true, append(db.feeds, f)
+		t := db.topicOf(subject{closest: closest, pairs: true, rule: live.Rule{Enter: eps, Leave: o.leave}})
+		var generation live.Generation
+		generation, findPairs = t.watch.Join(s.points.set)
+		f, enterLike = t.newFeed(generation), Event{Seq: s.meta.Seq, Time: timeOf(db.now()), Kind: EventEnter}
 	})
 	if err != nil {
 		return nil, err
 	}
-	near, err := newProximity(ctx, snapshot, eps)
-	if err == nil {
-		err = f.start(near, o.leave)
-	}
+	enters, err := findPairs(ctx)
 	if err != nil {
 		f.Close()
 		return nil, err
 	}
+	f.start(enters, enterLike, o.backlog)
 	return f, nil
 }
 
-func (f *Feed) start(near *proximity, leave float64) error {
-	var pairs []live.Pair
-	var seq uint64
-	var fits bool
-	err := f.db.update(func(s *state) {
-		fits = near.update(s.points, f.missed, MaxResults)
-		near.leave, pairs, seq = leave, near.pairs(), s.meta.Seq
-		f.near, f.starting, f.missed, f.seq = near, false, nil, seq
-	})
-	if err != nil {
-		return err
+// newFeed adds a feed at the end of the log. Until it starts, nobody can take
+// from it, so its backlog has no limit.
+func (t *topic) newFeed(generation live.Generation) *Feed {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	f := &Feed{
+		topic: t, generation: generation, ready: make(chan struct{}, 1),
+		position: t.log.end(), backlog: math.MaxInt, fullAt: math.MaxInt64, idleAt: -1,
 	}
-	if !fits {
-		return errTooManyPairs
-	}
-	enters := appendEvents(nil, Event{Seq: seq, Time: timeOf(f.db.now()), Kind: EventEnter}, pairs)
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.events, f.first = append(enters, f.events...), len(enters)
-	if f.first > 0 {
+	t.feeds = append(t.feeds, f)
+	t.takeStock()
+	f.becomeIdle()
+	return f
+}
+
+// start gives the feed its first enters, and counts its backlog from now.
+func (f *Feed) start(enters *live.PairList, enterLike Event, backlog int) {
+	t := f.topic
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	f.pending.enters, f.pending.enterLike, f.backlog = enters, enterLike, backlog
+	f.resetBacklog()
+	t.takeStock()
+	if enters.Len() > 0 {
 		wake(f.ready)
 	}
-	return nil
+}
+
+func (f *Feed) resetBacklog() {
+	length := f.topic.log.length
+	f.fullAt = length + min(int64(f.backlog), math.MaxInt64-length)
+}
+
+// becomeIdle has the next event wake the feed. Every event empties the topic's
+// list of idle feeds, so a feed is on it just if the log has not grown since.
+func (f *Feed) becomeIdle() {
+	if t := f.topic; f.idleAt != t.log.length {
+		f.idleAt, t.idle = t.log.length, append(t.idle, f)
+	}
 }
 
 // Take returns, without waiting, the events not yet taken of all commits up to
@@ -116,10 +137,55 @@ func (f *Feed) start(near *proximity, leave float64) error {
 // An error, such as [ErrSlowWatcher] or [ErrClosed], means that the feed ended
 // at seq. Its last events come together with the error.
 func (f *Feed) Take() (events []Event, seq uint64, err error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	events, f.events, f.first = f.events, nil, 0
-	return events, f.seq, f.err
+	d, err := f.take(make([][]logEntry, 0, 2))
+	most := d.enters.Len()
+	for _, run := range d.runs {
+		most += len(run)
+	}
+	d.each(f.generation, func(e Event) bool {
+		if events == nil {
+			events = make([]Event, 0, most)
+		}
+		events = append(events, e)
+		return true
+	})
+	return events, d.seq, err
+}
+
+// take is Take without the copying. It may keep the delivery's runs in scratch.
+func (f *Feed) take(scratch [][]logEntry) (delivery, error) {
+	t := f.topic
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	d := f.pending
+	f.pending = delivery{seq: d.seq}
+	if f.err != nil {
+		return d, f.err
+	}
+	d.runs, d.seq = f.position.appendUnread(scratch[:0]), t.seq
+	f.position = t.log.end()
+	f.resetBacklog()
+	f.becomeIdle()
+	return d, nil
+}
+
+// each yields the events that are for a generation, and reports whether it got through them all.
+func (d *delivery) each(generation live.Generation, yield func(Event) bool) bool {
+	e := d.enterLike
+	for i := range d.enters.Len() {
+		e.Pair = Pair(d.enters.At(i))
+		if !yield(e) {
+			return false
+		}
+	}
+	for _, run := range d.runs {
+		for i := range run {
+			if run[i].audience.Has(generation) && !yield(run[i].Event) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // Ready returns a channel that receives when Take may have events or an error.
@@ -127,86 +193,20 @@ func (f *Feed) Ready() <-chan struct{} { return f.ready }
 
 // Close ends the feed. It may be called more than once.
 func (f *Feed) Close() {
-	db := f.db
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	db.feeds = slices.DeleteFunc(db.feeds, func(other *Feed) bool { return other == f })
-	f.end(ErrClosed)
-}
-
-// end stops the feed, unless it has stopped. The caller holds db.mu.
-func (f *Feed) end(err error) {
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	f.near, f.missed = nil, nil
-	if f.err == nil {
-		f.err = err
-		wake(f.ready)
-	}
-}
-
-// publish gives every feed the events of the commit just applied. The caller
-// holds mu.
-func (db *DB) publish(at int64, closestChanged bool) {
-	s := &db.state
-	db.feeds = slices.DeleteFunc(db.feeds, func(f *Feed) bool {
-		err := f.receive(s, time.Unix(0, at), closestChanged)
-		if err != nil {
-			f.end(err)
+	f.topic.mu.Lock()
+	defer f.topic.mu.Unlock()
+	f.topic.endFeeds(func(other *Feed) error {
+		if other == f {
+			return ErrClosed
 		}
-		return err != nil
+		return nil
 	})
-	s.touched = emptied(s.touched)
 }
 
-// emptied readies a scratch slice for reuse, and lets a big one go.
-func emptied[T any](scratch []T) []T {
-	if cap(scratch) > 4096 {
-		return nil
-	}
-	clear(scratch)
-	return scratch[:0]
-}
-
-// receive queues all of a commit's events or none.
-func (f *Feed) receive(s *state, at time.Time, closestChanged bool) error {
-	if f.starting {
-		f.missed = append(f.missed, s.touched...)
-		return nil
-	}
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	queued, closest := len(f.events), f.closest && closestChanged
-	room := f.backlog - (queued - f.first)
-	if closest {
-		room--
-	}
-	if room < 0 || f.near != nil && !f.near.update(s.points, s.touched, room) {
-		if f.near != nil && f.near.count > MaxResults {
-			return errTooManyPairs
-		}
-		return fmt.Errorf("%w: commit %d would take it past its backlog of %d events", ErrSlowWatcher, s.meta.Seq, f.backlog)
-	}
-	f.seq = s.meta.Seq
-	if f.near != nil {
-		f.events = appendEvents(f.events, Event{Seq: f.seq, Time: at, Kind: EventLeave}, f.near.left)
-		f.events = appendEvents(f.events, Event{Seq: f.seq, Time: at, Kind: EventEnter}, f.near.entered)
-	}
-	if closest {
-		f.events = append(f.events, Event{f.seq, at, EventClosest, Pair(s.meta.Closest)})
-	}
-	if len(f.events) > queued {
-		wake(f.ready)
-	}
-	return nil
-}
-
-// appendEvents sorts pairs and appends an event like e for each.
-func appendEvents(events []Event, e Event, pairs []live.Pair) []Event {
-	slices.SortFunc(pairs, comparePairs)
-	for _, pair := range pairs {
-		e.Pair = Pair(pair)
-		events = append(events, e)
-	}
-	return events
+// end stops the feed at the last commit in the log. It keeps its unread entries
+// but not its position, which would keep every later page alive.
+func (f *Feed) end(err error) {
+	f.pending.runs, f.pending.seq = f.position.appendUnread(nil), f.topic.seq
+	f.position, f.err = logPosition{}, err
+	wake(f.ready)
 }

@@ -271,6 +271,7 @@ func (db *DB) retireLog() error {
 func (db *DB) start() (*DB, error) {
 	meta := &db.state.meta
 	db.lastSeq = meta.Seq
+	db.publishSummary()
 	var err error
 	if meta.Dim != 0 {
 		var sp *space.Space

@@ -11,32 +11,33 @@ import (
 // A Pair is two points by id, A before B, and the distance between them.
 type Pair = index.Pair
 
-// Closest returns the closest pair, or [ErrTooFewPoints], in constant time.
+// Closest returns the closest pair, or [ErrTooFewPoints]. It takes constant time,
+// and waits for no other call.
 func (db *DB) Closest() (Pair, error) {
-	db.mu.RLock()
-	defer db.mu.RUnlock()
-	switch {
-	case db.closed:
+	switch now := db.summary.Load(); {
+	case now == nil:
 		return Pair{}, ErrClosed
-	case db.state.meta.Points < 2:
+	case now.points < 2:
 		return Pair{}, ErrTooFewPoints
+	default:
+		return now.closest, nil
 	}
-	return Pair(db.state.meta.Closest), nil
 }
 
 // CloserThan reports whether any pair is less than eps apart, and if so returns
-// the closest. It takes constant time.
+// the closest. It takes constant time, and waits for no other call.
 func (db *DB) CloserThan(eps float64) (pair Pair, ok bool, err error) {
 	if err := space.CheckRadius(eps); err != nil {
 		return Pair{}, false, err
 	}
-	err = db.viewMeta(func(s *state) error {
-		if s.meta.Points >= 2 && s.meta.Closest.Distance < eps {
-			pair, ok = Pair(s.meta.Closest), true
-		}
-		return nil
-	})
-	return pair, ok, err
+	switch now := db.summary.Load(); {
+	case now == nil:
+		return Pair{}, false, ErrClosed
+	case now.points >= 2 && now.closest.Distance < eps:
+		return now.closest, true, nil
+	default:
+		return Pair{}, false, nil
+	}
 }
 
 // KClosest returns the k closest pairs in order, or all if there are fewer. A

@@ -80,16 +80,16 @@ func (p *points) shrink(kind live.Kind) error {
 }
 
 // put inserts or replaces a point, and returns the ref that it had.
-func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) (slot int, replaced dbfile.Ref) {
+func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) dbfile.Ref {
 	end := p.set.Len()
-	slot = p.set.Put(id, coords)
+	slot := p.set.Put(id, coords)
 	if slot == end {
 		p.markDirty(slot, bothParts)
 	} else {
 		p.markDirty(slot, rowsPart)
 	}
 	p.deadlines.set(slot, expires)
-	return slot, p.refs.swap(slot, ref)
+	return p.refs.swap(slot, ref)
 }
 
 // remove removes a point, if there is one, and returns the ref that it had.

@@ -68,7 +68,7 @@ func TestResultPastTheLimitIsRefused(t *testing.T) {
 	_, err := db.KClosest(t.Context(), math.MaxInt)
 	mustFail(t, err, ErrInvalid)
 	mustFail(t, mustStart(db.WatchWithin(t.Context(), 0)), ErrInvalid, "smaller")
-	mustEqual(t, "feeds", len(db.feeds), 0)
+	mustEqual(t, "feeds", countFeeds(db), 0)
 }
 
 func TestInBoxCrossesTheDateLine(t *testing.T) {

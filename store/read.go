@@ -10,16 +10,6 @@ import (
 	"github.com/cpdb/cpdb/internal/live"
 )
 
-// Len returns the number of points, or 0 once the database is closed.
-func (db *DB) Len() int {
-	db.mu.RLock()
-	defer db.mu.RUnlock()
-	if db.closed {
-		return 0
-	}
-	return db.state.meta.Points
-}
-
 // Get returns a copy of the point with the given id, or [ErrNotFound].
 func (db *DB) Get(id string) (p Point, err error) {
 	err = db.view(func(s *state) error {

@@ -14,9 +14,7 @@ type state struct {
 	history      history
 	hidesExpired bool // whether a reader has removed expired points, in no commit
 
-	// While noteTouched is set, touched gathers the ids that commits put or remove.
-	noteTouched bool
-	touched     []string
+	watched bool // whether a commit records its changes, for enters and leaves
 }
 
 func newState(meta dbfile.Meta) state {
@@ -48,6 +46,7 @@ func (s *state) apply(c *commit) bool {
 	if s.meta.Dim == 0 && c.space != nil {
 		s.fixSpace(c.space)
 	}
+	s.points.set.RecordChanges(s.watched)
 	s.removeExpired(c.time)
 	if c.count > 1 {
 		s.points.set.Begin(c.count)
@@ -83,19 +82,11 @@ func (s *state) write(w *dbfile.Write, inTheWay *Neighbor) {
 		ref = s.meta.LastRef
 		s.payloads.unsaved.Add(ref, w.Data)
 	}
-	slot, replaced := s.points.put(w.ID, w.Coords, w.Expires, ref)
+	replaced := s.points.put(w.ID, w.Coords, w.Expires, ref)
 	s.payloads.discard(replaced, s.meta.Seq)
-	if s.noteTouched {
-		s.touched = append(s.touched, s.points.set.ID(slot))
-	}
 }
 
 func (s *state) remove(id string) {
-	if s.noteTouched {
-		if slot, ok := s.points.set.Slot(id); ok {
-			s.touched = append(s.touched, s.points.set.ID(slot))
-		}
-	}
 	s.payloads.discard(s.points.remove(id), s.meta.Seq)
 }
 

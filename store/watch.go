@@ -24,7 +24,7 @@ func WithLeaveDistance(distance float64) WatchOption {
 	return func(o *watchOptions) { o.leave = distance }
 }
 
-// WithBacklog sets how many events may wait for the consumer, besides the enters
+// WithBacklog sets how many events may wait for the consumer, besides those
 // that it starts with, before it gets [ErrSlowWatcher]. The default is 1,048,576.
 func WithBacklog(events int) WatchOption {
 	return func(o *watchOptions) { o.backlog = events }
@@ -51,7 +51,8 @@ func newWatchOptions(eps float64, opts []WatchOption) (watchOptions, error) {
 // WatchWithin yields an [EventEnter] for each pair that is within eps when the
 // loop begins. Then, until the context ends or the database closes, it yields the
 // net effect of each commit: its leaves and then its enters, each in the order of
-// pairs. A pair that stays within eps is not announced again.
+// pairs. A pair that stays within eps is not announced again. Watchers with
+// the same distances share their work.
 //
 // A slow consumer holds nobody up. Once its backlog is full it gets the whole
 // commits that fitted and then [ErrSlowWatcher], and can start again.
@@ -62,16 +63,19 @@ func (db *DB) WatchWithin(ctx context.Context, eps float64, opts ...WatchOption)
 			return err
 		}
 		defer f.Close()
+		runs := make([][]logEntry, 0, 2)
 		for {
-			events, _, err := f.Take()
-			for _, e := range events {
-				if err := ctx.Err(); err != nil || !yield(e) {
-					return err
-				}
-			}
-			if err != nil {
+			d, ended := f.take(runs)
+			if !d.each(f.generation, func(e Event) bool {
+				err = ctx.Err()
+				return err == nil && yield(e)
+			}) {
 				return err
 			}
+			if ended != nil {
+				return ended
+			}
+			clear(d.runs)
 			select {
 			case <-f.Ready():
 			case <-ctx.Done():

@@ -103,9 +103,16 @@ func TestSlowWatcherGetsWholeCommitsAndThenAnError(t *testing.T) {
 	mustDo(t, errors.Join(db.Put(pt("d", 9)), db.Put(pt("d", 0)), db.Put(pt("d", 9))))
 	events, seq, err := feed.Take()
 	mustFail(t, err, ErrSlowWatcher, "commit 3", "5 events")
-	if len(events) != 6+3 || seq != 2 || len(db.feeds) != 0 {
-		t.Errorf("got %v up to seq %d, and %d feeds are left", events, seq, len(db.feeds))
+	if len(events) != 6+3 || seq != 2 || countFeeds(db) != 0 {
+		t.Errorf("got %v up to seq %d, and %d feeds are left", events, seq, countFeeds(db))
 	}
+}
+
+func countFeeds(db *DB) (count int) {
+	for _, t := range db.topics {
+		count += len(t.feeds)
+	}
+	return count
 }
 
 func TestFollow(t *testing.T) {

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"context"
+
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -62,6 +64,9 @@ func (db *DB) PutIfClear(p Point, eps float64) (inTheWay Neighbor, ok bool, err 
 	b.put(&p, dbfile.Write{Guarded: true, Gap: eps})
 	c, err := db.prepare(b)
 	if err != nil {
+		return Neighbor{}, false, err
+	}
+	if err := db.questions().Prepare(context.Background(), eps); err != nil {
 		return Neighbor{}, false, err
 	}
 	// Most refusals are plain already, and need no commit. The rest are decided

@@ -18,3 +18,12 @@ func shrunk[T any](s []T) []T {
 	}
 	return s
 }
+
+// emptied readies a scratch slice for reuse, and lets a big one go.
+func emptied[T any](scratch []T) []T {
+	if cap(scratch) > 4096 {
+		return nil
+	}
+	clear(scratch)
+	return scratch[:0]
+}

@@ -219,3 +219,14 @@ func checkResultSize(points int) error {
 	}
 	return nil
 }
+
+// Prepare readies the set for searches of a radius, so that one made in the
+// course of a write does not have to build a tree there.
+func (q Questions[P, N]) Prepare(ctx context.Context, radius float64) error {
+	return q.view(ctx, func(s *Set) error {
+		if !s.gridServes(radius) {
+			s.ensureTree()
+		}
+		return nil
+	})
+}

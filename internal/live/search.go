@@ -35,6 +35,11 @@ func (s *Set) buildTree() *kdtree.Tree[treeKey] {
 // probes holds scratch space for reads, which may run concurrently.
 var probes = sync.Pool{New: func() any { return new(probe) }}
 
+// gridServes reports whether a search of a radius can do without the tree.
+func (s *Set) gridServes(radius float64) bool {
+	return s.locator.boxes == nil || radius <= s.reach || s.locator.cells.Serves(s.space.Span(radius))
+}
+
 // search is searchNear for any radius. It makes do with the grid while that serves,
 // so that watching a small distance costs no tree. Without a grid, the crowd
 // already is a tree of every leader.
@@ -92,11 +97,6 @@ func (s *Set) eachWithin(at []float64, radius float64, yield func(point treeKey,
 	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
 		return distance > radius || s.eachAt(leader, func(point treeKey) bool { return yield(point, distance) })
 	})
-}
-
-// Within yields the points within radius of a place, in any order.
-func (s *Set) Within(at []float64, radius float64, yield func(id string, distance float64) bool) {
-	s.eachWithin(at, radius, func(point treeKey, distance float64) bool { return yield(s.text(point.id), distance) })
 }
 
 // eachInBox yields the points in a box or on its edge, in any order.

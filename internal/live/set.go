@@ -62,6 +62,7 @@ type Set struct {
 	sites      sites
 	candidates candidates
 	schedule   schedule
+	changes    changes
 
 	// tree holds every site leader, for questions at other scales than
 	// the grid's. It is nil until one is asked; treeMu guards making it.
@@ -168,11 +169,18 @@ func (s *Set) Put(id string, coords []float64) int {
 // setPoint stores coordinates in the slot of a known id, or a whole point in a new one.
 func (s *Set) setPoint(slot uint32, known bool, id string, hash uint32, coords []float64) uint32 {
 	if known {
+		if s.changes.recording {
+			s.changes.beforeWrite(s, slot)
+		}
 		copy(s.at(slot), coords)
 		return slot
 	}
 	s.coords = append(withRoom(s.coords, len(coords)), coords...)
-	return s.add(id, hash)
+	slot = s.add(id, hash)
+	if s.changes.recording {
+		s.changes.afterInsert(s, slot)
+	}
+	return slot
 }
 
 // find returns the slot of an id. While it checks a slot's id, it has the rest
@@ -200,6 +208,9 @@ func (s *Set) Delete(id string) (int, bool) {
 	slot, known := s.find(id, hash)
 	if !known {
 		return 0, false
+	}
+	if s.changes.recording {
+		s.changes.beforeDelete(s, slot)
 	}
 	last := uint32(s.Len() - 1)
 	if s.schedule.bulk {

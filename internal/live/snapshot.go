@@ -2,7 +2,6 @@ package live
 
 import (
 	"context"
-	"iter"
 	"math/rand/v2"
 	"slices"
 
@@ -130,18 +129,4 @@ func (s *Snapshot) idsOf(points []int) []string {
 		ids[i] = s.ID(point)
 	}
 	return ids
-}
-
-// PairsWithin yields every pair within eps, in any order.
-func (s *Snapshot) PairsWithin(ctx context.Context, eps float64) iter.Seq2[Pair, error] {
-	return func(yield func(Pair, error) bool) {
-		if err := s.join().EachWithin(ctx, eps, func(p space.Pair) bool { return yield(s.pair(p), nil) }); err != nil {
-			yield(Pair{}, err)
-		}
-	}
-}
-
-// CountWithin returns the number of pairs within eps.
-func (s *Snapshot) CountWithin(ctx context.Context, eps float64) (int64, error) {
-	return s.join().CountWithin(ctx, eps)
 }
