@@ -11,8 +11,8 @@ import (
 
 // Backup writes the database, as of one commit no earlier than the call, to a new
 // file at path. The file is a closed database, whole and durable or else absent.
-// Readers and writers go on meanwhile, though writers wait if the log reaches its
-// bound. If path exists, Backup fails with fs.ErrExist.
+// Readers and writers go on meanwhile. Backup works even when writes are refused.
+// If path exists, it fails with fs.ErrExist.
 func (db *DB) Backup(ctx context.Context, path string) error {
 	target, err := resolveNew(path)
 	if err != nil {
@@ -22,12 +22,12 @@ func (db *DB) Backup(ctx context.Context, path string) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if db.log != nil && db.failed() == nil {
-			if err := db.checkpointLocked(); err != nil {
-				return err
-			}
+		if db.log != nil {
+			// If this fails, a backup is needed all the more, and takes the rest from
+			// memory. Writes, Stats, Close and the logger report the failure.
+			_ = db.checkpointLocked()
 		}
-		if err := writeNew(target, func(d *dbfile.Draft) error { return db.copyTo(ctx, d) }); err != nil {
+		if err := db.copyTo(ctx, target); err != nil {
 			return fmt.Errorf("%s: backing up to %s: %w", db.name, path, err)
 		}
 		return nil
@@ -48,29 +48,39 @@ func resolveNew(name string) (string, error) {
 
 // copyTo copies the file and adds what is only in memory, which is much only for
 // a database that cannot checkpoint.
-func (db *DB) copyTo(ctx context.Context, d *dbfile.Draft) error {
+func (db *DB) copyTo(ctx context.Context, path string) error {
 	c, err := db.captureCommit()
 	if err != nil {
 		return err
 	}
-	if db.file != nil {
-		if err := d.CopyFrom(ctx, db.file); err != nil {
-			return err
-		}
-	}
 	c.Meta.Open, c.Meta.LogID = false, 0
-	return d.Write(c)
+	draft, err := dbfile.NewDraft(path)
+	if err != nil {
+		return err
+	}
+	if db.file != nil {
+		err = draft.CopyFrom(ctx, db.file, c.Dead, db.steps())
+	}
+	if err == nil {
+		err = draft.Write(&c.Checkpoint, db.steps())
+	}
+	if err != nil {
+		return errors.Join(err, draft.Discard())
+	}
+	return draft.Publish()
 }
 
 // captureCommit returns what the file lacks of the last commit. Points that a
 // reader hides are part of it, since their expiry has yet to make its event.
-func (db *DB) captureCommit() (*dbfile.Checkpoint, error) {
-	db.mu.RLock()
+func (db *DB) captureCommit() (*capture, error) {
+	db.mu.Lock()
 	if !db.state.hidesExpired {
-		defer db.mu.RUnlock()
-		return db.state.capture(db.now(), false), nil
+		c := db.state.beginCapture(db.now(), nil)
+		db.mu.Unlock()
+		c.finish(db.mu.RLocker())
+		return c, nil
 	}
-	db.mu.RUnlock()
+	db.mu.Unlock()
 
 	opts := &Options{ReadOnly: true}
 	fresh := newDB(db.name, db.file.Meta(), opts, db.tuning)
@@ -83,8 +93,8 @@ func (db *DB) captureCommit() (*dbfile.Checkpoint, error) {
 
 // Compact rewrites the file without its free space, and gives back the memory of
 // points that are gone. It needs room on the disk for the new file beside the
-// old. A crash leaves one or the other. Readers and writers wait only while the
-// index is rebuilt, or if the log reaches its bound.
+// old. A crash leaves one or the other. Readers and writers go on meanwhile. The
+// file keeps its owner, group and mode, and Compact fails if it cannot.
 func (db *DB) Compact(ctx context.Context) error {
 	if err := errors.Join(ctx.Err(), db.writable()); err != nil {
 		return err
@@ -114,20 +124,11 @@ func (db *DB) Compact(ctx context.Context) error {
 }
 
 func (db *DB) rewriteFile(ctx context.Context) error {
-	draft, err := dbfile.NewDraft(db.path)
+	draft, err := db.file.Compacted(ctx, db.steps())
 	if err != nil {
 		return inFile(db.name, err)
 	}
-	if err = draft.CopyFrom(ctx, db.file); err == nil {
-		err = draft.Prepare(db.file)
-	}
-	if err != nil {
-		return inFile(db.name, errors.Join(err, draft.Discard()))
-	}
-	db.mu.Lock()
-	defer db.mu.Unlock()
-	db.file, err = draft.Replace(db.file)
-	if err != nil {
+	if err := db.file.Replace(draft); err != nil {
 		return db.fail(err)
 	}
 	return nil

@@ -26,8 +26,8 @@ type Point struct {
 	Expires time.Time
 }
 
-// A Batch is a list of puts and deletes for [DB.Apply], which carries them out
-// in order, as one commit, and reports any that is illegal. The zero value is an
+// A Batch is a list of puts, moves and deletes for [DB.Apply], which carries them
+// out in order, as one commit, and reports any that is illegal. The zero value is an
 // empty batch. A Batch is not safe for concurrent changes.
 type Batch struct {
 	writes []byte // in the form that the log holds
@@ -56,10 +56,16 @@ func (b *Batch) put(p *Point, w dbfile.Write) {
 	b.add(&w)
 }
 
+// Move adds a change of coordinates for the point with the given id, if there is
+// one by then. The point keeps its Data and its expiry.
+func (b *Batch) Move(id string, coords []float64) {
+	b.add(&dbfile.Write{ID: id, Move: true, Coords: coords})
+}
+
 // Delete adds the removal of the point with the given id, if there is one by then.
 func (b *Batch) Delete(id string) { b.add(&dbfile.Write{ID: id, Delete: true}) }
 
-// Len returns the number of puts and deletes.
+// Len returns the number of puts, moves and deletes.
 func (b *Batch) Len() int { return b.count }
 
 // Reset empties the batch and keeps its memory.
@@ -118,11 +124,11 @@ func eachWrite(writes []byte, visit func(*dbfile.Write) error) (err error) {
 	return err
 }
 
-// validate checks and counts writes. With a nil space their first put decides
-// the dimension. It returns the space that holds after them, which may be nil.
-func validate(writes []byte, sp *space.Space, m metric.Metric) (_ *space.Space, count int, err error) {
-	guarded := false
-	err = eachWrite(writes, func(w *dbfile.Write) (err error) {
+// validate checks and counts the writes. With a nil space their first put decides
+// the dimension, and with no put c.space stays nil.
+func (c *commit) validate(sp *space.Space, m metric.Metric) error {
+	count, puts, guarded := 0, false, false
+	err := eachWrite(c.writes, func(w *dbfile.Write) (err error) {
 		count++
 		guarded = guarded || w.Guarded
 		if guarded && count > 1 {
@@ -131,18 +137,23 @@ func validate(writes []byte, sp *space.Space, m metric.Metric) (_ *space.Space, 
 		if err := space.CheckID(w.ID); err != nil || w.Delete {
 			return err
 		}
-		if sp == nil {
-			sp, err = space.New(len(w.Coords), m)
+		in := sp
+		if in == nil {
+			in, err = space.New(len(w.Coords), m)
 		}
 		if err == nil {
-			err = validatePut(w, sp)
+			err = validatePut(w, in)
 		}
 		if err != nil {
 			return fmt.Errorf("point %.80q: %w", w.ID, err)
 		}
+		if !w.Move { // A move adds no point, so it fixes nothing.
+			sp, puts = in, true
+		}
 		return nil
 	})
-	return sp, count, err
+	c.space, c.count, c.puts = sp, count, puts
+	return err
 }
 
 func validatePut(w *dbfile.Write, sp *space.Space) error {

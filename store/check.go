@@ -7,15 +7,17 @@ import (
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/wal"
 )
 
 // Check reads the whole database and verifies its pages, checksums, counts,
 // Data, history and log, and the stored and the tracked closest pair against a
 // fresh computation. Damage is an [ErrCorrupt] that says what is damaged. Check
-// changes nothing, and needs memory for a second copy of the points.
+// changes nothing, and needs memory for a second copy of the points. The torn tail
+// of a crash is not damage: [Stats] reports it.
 func (db *DB) Check(ctx context.Context) error {
 	return db.withFile(func() error {
-		if err := db.failed(); err != nil {
+		if err := db.sound(); err != nil {
 			return err
 		}
 		var errs []error
@@ -48,13 +50,13 @@ func (db *DB) checkFile(ctx context.Context) error {
 }
 
 // checkPayloads verifies the stored payloads and, given the points, that they
-// are just those that a point owns or that are known to be garbage.
+// are just those that a point owns or that are known to be dead.
 func checkPayloads(file *dbfile.File, p *points) error {
 	var stored []dbfile.Ref
 	if err := file.ReadRefs(func(ref dbfile.Ref) { stored = append(stored, ref) }); err != nil || p == nil {
 		return err
 	}
-	wanted := slices.Clone(file.Meta().Garbage)
+	wanted := slices.Clone(file.Meta().Pinned)
 	for slot := range p.set.Len() {
 		ref := p.refs.get(slot)
 		if ref == 0 {
@@ -77,6 +79,9 @@ func checkHistory(file *dbfile.File) error {
 	if err != nil {
 		return err
 	}
+	if _, err := file.ReadEpochs(); err != nil {
+		return err
+	}
 	meta := file.Meta()
 	last := meta.History.Since
 	for _, e := range events {
@@ -88,13 +93,15 @@ func checkHistory(file *dbfile.File) error {
 	return nil
 }
 
-// checkLog verifies that a crash now would lose nothing. Commits wait meanwhile.
+// checkLog verifies that a crash now would lose nothing. Commits go on meanwhile,
+// so it vouches only for those that were logged when it began.
 func (db *DB) checkLog(context.Context) error {
 	if db.file == nil || !db.file.Meta().Open {
 		return nil
 	}
 	db.commitMu.Lock()
-	defer db.commitMu.Unlock()
+	want := db.lastSeq
+	db.commitMu.Unlock()
 	if db.log != nil {
 		if err := db.log.Sync(); err != nil {
 			return db.fail(err)
@@ -102,12 +109,18 @@ func (db *DB) checkLog(context.Context) error {
 	}
 	meta := db.file.Meta()
 	last := meta.Seq
-	err := readLog(db.path, &meta, func(c *commit) error {
+	_, err := readLog(wal.Recover, db.path, &meta, func(c *commit) error {
 		last = c.seq
 		return nil
 	})
-	if err == nil && last != db.lastSeq {
-		return dbfile.Corruptf("the log ends at commit %d instead of %d", last, db.lastSeq)
+	db.commitMu.Lock()
+	grew := db.lastSeq > want
+	db.commitMu.Unlock()
+	switch {
+	case grew && last >= want && errors.Is(err, wal.ErrCorrupt):
+		return nil // A later record was written behind the reader's back.
+	case err == nil && last < want:
+		return dbfile.Corruptf("the log ends at commit %d instead of %d", last, want)
 	}
 	return err
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"sync"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
@@ -44,17 +45,26 @@ import (
 // readers go on seeing a prefix of the commits, and writes are refused for good.
 //
 // A checkpoint (see checkpoint.go) runs beside all this. It saves only applied
-// commits, and enqueue waits for it only when the log has reached its bound.
+// commits, and enqueue waits for it only when the log has reached its bound
+// (see pacer.go).
 
 // A commit is a batch on its way through those steps, or read back from the log.
 type commit struct {
-	seq    uint64
-	time   int64
-	writes []byte // valid, and its caller's, who waits until it is applied or dropped
-	count  int
-	space  *space.Space // nil while the dimension is not fixed
+	seq     uint64
+	time    int64
+	writes  []byte   // valid, and its caller's, who waits until it is applied or dropped
+	verdict *verdict // if not nil, where a lone write says what came of it
 
-	inTheWay *Neighbor // where a guarded put says why it was refused
+	// validate fills these in.
+	count int
+	puts  bool
+	space *space.Space // nil while the dimension is not fixed
+}
+
+// A verdict is what is known of a write only once it has been applied.
+type verdict struct {
+	inTheWay Neighbor // of a guarded put, which was refused if there is one
+	moved    bool
 }
 
 // refusal says why no commit can be logged, if so. The caller holds commitMu.
@@ -84,12 +94,11 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 		return c, b.err
 	}
 	c.writes = b.writes
-	c.space, c.count, err = validate(c.writes, db.space.Load(), db.metric)
-	if err != nil {
+	if err := c.validate(db.space.Load(), db.metric); err != nil {
 		return c, err
 	}
 	return c, db.view(func(s *state) error {
-		if c.count > space.MaxPoints-s.meta.Points {
+		if c.puts && c.count > space.MaxPoints-s.meta.Points {
 			return space.Invalidf("a database holds at most %d points", space.MaxPoints)
 		}
 		return nil
@@ -97,16 +106,11 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 }
 
 func (db *DB) commit(c commit) (seq uint64, err error) {
-	seq, err = db.enqueue(c)
-	if err != nil {
+	if err := db.enqueue(&c); err != nil {
 		return 0, err
 	}
 	defer db.work.Done()
-	if db.log != nil {
-		if err = db.log.Wait(seq); err != nil {
-			err = db.fail(err)
-		}
-	}
+	seq, err = c.seq, db.wait(&c)
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
@@ -120,37 +124,51 @@ func (db *DB) commit(c commit) (seq uint64, err error) {
 	return seq, nil
 }
 
+// wait returns once c is as safe as the sync mode promises.
+func (db *DB) wait(c *commit) error {
+	if db.log == nil {
+		return nil
+	}
+	err := db.log.Wait(c.seq)
+	if err == nil {
+		err = db.checkPresentFor(c)
+	}
+	if err != nil {
+		return db.fail(err)
+	}
+	return nil
+}
+
 // enqueue gives c its seq and time, logs it, and counts it as work under way.
-func (db *DB) enqueue(c commit) (seq uint64, err error) {
+func (db *DB) enqueue(c *commit) error {
 	db.commitMu.Lock()
 	defer db.commitMu.Unlock()
-	for db.pacer.tooFarBehind() && db.refusal() == nil {
-		db.pacer.caughtUp.Wait()
+	for db.pacer.mustWait(len(c.writes)) && db.refusal() == nil {
+		db.pacer.progress.Wait()
 	}
-	if err := db.refusal(); err != nil {
-		return 0, err
+	if err := cmp.Or(db.refusal(), db.checkRoom(c)); err != nil {
+		return err
 	}
 	if fixed := db.space.Load(); fixed != nil && fixed != c.space {
 		// Another commit has fixed the dimension since this one was checked.
-		c.space, _, err = validate(c.writes, fixed, db.metric)
-		if err != nil {
-			return 0, err
+		if err := c.validate(fixed, db.metric); err != nil {
+			return err
 		}
 	}
 	c.seq, c.time = db.lastSeq+1, db.now()
 	if db.log != nil {
 		dbfile.PutTime(&db.timeBytes, c.time)
 		if _, err := db.log.Append(db.timeBytes[:], c.writes); err != nil {
-			return 0, db.fail(err)
+			return db.fail(err)
 		}
 	}
 	db.lastSeq = c.seq
 	db.space.CompareAndSwap(nil, c.space)
-	db.queue.push(c)
+	db.queue.push(*c)
 	db.work.Add(1)
 	db.pacer.logged += int64(len(c.writes)) + commitOverhead
 	db.checkpointIfDue()
-	return c.seq, nil
+	return nil
 }
 
 // applyThrough applies the queued commits up to seq, whoever is waiting for
@@ -169,10 +187,18 @@ func (db *DB) apply(c *commit) {
 	if changed {
 		db.newEvents.broadcast()
 	}
-	db.publish(c.time, changed)
+	db.publish(db.advanceFeedTime(c.time), changed)
 	if next := s.meta.NextExpiry; next != 0 && (expiry == 0 || next < expiry) {
 		wake(db.expirySooner)
 	}
+}
+
+// advanceFeedTime returns the time for events that feeds get when the clock says
+// now. It never runs back, not even from the enters that a feed starts with, which
+// belong to no commit. The caller holds mu.
+func (db *DB) advanceFeedTime(now int64) int64 {
+	db.feedTime = max(db.feedTime, db.state.meta.Time, now)
+	return db.feedTime
 }
 
 // wake signals whoever receives from ch, which has room for one, now or later.

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
 	"github.com/cpdb/cpdb/index"
+	"github.com/cpdb/cpdb/internal/vfs/simdisk"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -32,10 +35,15 @@ func writeFixtures(t *testing.T, dir string) {
 		second++
 	}
 	commit(db.Put(newCrowd(fixtureCrowd, 0)...))
-	commit(db.Put(Point{ID: "depot", Coords: []float64{0, 0}, Data: []byte(`{"bays":3}`)}, pt("gone", 4, 4)))
+	commit(db.Put(Point{ID: "depot", Coords: []float64{0, 0}, Data: []byte(`{"bays":3}`)},
+		Point{ID: "gone", Coords: []float64{4, 4}, Data: []byte("garbage")}))
 	commit(db.Put(Point{ID: "brief", Coords: []float64{1, 1}, Expires: fixtureTime(5)}))
 	mustDo(t, db.checkpoint())
-	commit(db.Put(Point{ID: "bus \u00e9\xff", Coords: []float64{0.5, -0.25}, Data: []byte{0, 255}, Expires: fixtureTime(100)}))
+	var b Batch
+	b.Put(Point{ID: "bus \u00e9\xff", Coords: []float64{9, 9}, Data: []byte{0, 255}, Expires: fixtureTime(100)})
+	b.Move("bus \u00e9\xff", []float64{0.5, -0.25})
+	_, err = db.Apply(&b)
+	commit(err)
 	commit(db.expire())
 	commit(db.Delete("gone"))
 	_, _, err = db.PutIfClear(pt("tram", -0.5, 0), 0.25)
@@ -52,7 +60,7 @@ func TestEveryFormatStillOpens(t *testing.T) {
 		today = t.TempDir()
 	}
 	writeFixtures(t, today)
-	for format, dir := range map[string]string{"today": today, "format 1": "../testdata/format1"} {
+	for format, dir := range map[string]string{"today": today, "format 1": "../testdata/format1", "format 2": "../testdata/format2"} {
 		for _, name := range []string{"closed.cpdb", "killed.cpdb"} {
 			t.Run(format+", "+name, func(t *testing.T) {
 				copied := t.TempDir()
@@ -96,5 +104,41 @@ func verifyFixture(t *testing.T, path string) {
 			[]any{s.Seq, s.Dim, s.Metric, s.Grid, s.HistoryLimit, s.Closest},
 			[]any{uint64(c.seq), 2, metric.Manhattan, index.BTree, 5, want.events[4].Pair})
 		mustDo(t, errors.Join(want.verifyPoints(db), want.verifyHistory(db, 5), db.Check(context.Background()), db.Close()))
+	}
+}
+
+// Opening format 1 for writing brings it to today's format. Reading it does not.
+func TestCrashAtEveryStepOfMigrating(t *testing.T) {
+	rng, clock := rand.New(rand.NewPCG(1, 1)), tuning{now: func() time.Time { return fixtureTime(10) }}
+	for _, fixture := range []string{"closed.cpdb", "killed.cpdb"} {
+		files := map[string][]byte{}
+		for name, content := range mustReadDir(t, "../testdata/format1/") {
+			if suffix, ok := strings.CutPrefix(name, fixture); ok {
+				files[trialDB+suffix] = []byte(content)
+			}
+		}
+		disk := simdisk.Start(t, simdisk.Of(files))
+		path := disk.Path(trialDB)
+		reader := mustOpenTuned(t, path, &Options{ReadOnly: true}, clock)
+		epoch, backup := mustEpoch(t, reader, 7), tempPath(t)
+		mustDo(t, errors.Join(reader.Check(t.Context()), reader.Backup(t.Context(), backup), reader.Close(), unchanged(disk, files)))
+		verifyFixture(t, backup)
+
+		db := mustOpenTuned(t, path, nil, clock)
+		mustEqual(t, "epoch", mustEpoch(t, db, 7), epoch)
+		mustDo(t, db.Close())
+		disk.Stop()
+		for _, step := range disk.Steps() {
+			states := []simdisk.State{step.State}
+			for range effort(1) {
+				states = append(states, step.State.PowerCut(rng))
+			}
+			for _, state := range states {
+				crashed := simdisk.Start(t, state)
+				crashed.IgnoreBolt = true
+				verifyFixture(t, crashed.Path(trialDB))
+				crashed.Stop()
+			}
+		}
 	}
 }

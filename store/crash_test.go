@@ -132,6 +132,9 @@ func (r *trial) carryOn(least uint64, more bool) error {
 	}
 	seq, err := r.ledger.verify(r.db, least, r.now.begun)
 	r.now.durable, r.now.acked, r.now.begun = seq, seq, seq
+	if err == nil {
+		err = r.verifyEpochs()
+	}
 	if err == nil && more {
 		err = errors.Join(r.commit(), r.db.Check(context.Background()))
 	}
@@ -140,19 +143,41 @@ func (r *trial) carryOn(least uint64, more bool) error {
 	}
 	r.note()
 	left, err := filepath.Glob(r.disk.Path(trialDB + "?*"))
+	left = slices.DeleteFunc(left, func(path string) bool { return strings.Contains(path, "-wal-torn") })
 	if len(left) > 0 {
 		return fmt.Errorf("a clean close left %v", left)
 	}
 	return err
 }
 
+// verifyEpochs checks that each commit whose events are kept has its run's epoch.
+func (r *trial) verifyEpochs() error {
+	stats, err := r.db.Stats()
+	if err != nil {
+		return err
+	}
+	epochs := append([]uint64{stats.ID}, r.now.epochs...)
+	if stats.Epoch != epochs[stats.Seq] {
+		return fmt.Errorf("%w: the last commit has epoch %x, not %x", errUntrue, stats.Epoch, epochs[stats.Seq])
+	}
+	for seq := stats.HistorySince; seq <= stats.Seq; seq++ {
+		if epoch, err := r.db.Epoch(seq); epoch != epochs[seq] {
+			return fmt.Errorf("%w: commit %d has epoch %x, not %x", errors.Join(errUntrue, err), seq, epoch, epochs[seq])
+		}
+	}
+	return nil
+}
+
 func TestCrashAtEveryWriteAndSync(t *testing.T) {
-	var points, steps atomic.Int64
-	seeds, ran := effort(48), atomic.Int64{}
+	var points, steps, ran atomic.Int64
+	seeds, want := 40, int64(10_000)
+	if *thorough {
+		seeds, want = 4000, 1_000_000
+	}
 	t.Cleanup(func() {
-		t.Logf("%d crashes, at %d steps of workloads and in their recoveries", points.Load(), steps.Load())
-		if ran.Load() == int64(seeds) && points.Load() < 10_000 {
-			t.Error("want at least 10,000")
+		t.Logf("%d crashes, at %d steps of %d workloads and in their recoveries", points.Load(), steps.Load(), ran.Load())
+		if ran.Load() == int64(seeds) && points.Load() < want {
+			t.Errorf("want at least %d", want)
 		}
 	})
 	for seed := range uint64(seeds) {

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/vfs/simdisk"
 )
@@ -20,17 +22,25 @@ import (
 type specimen struct {
 	ledger                 *ledger
 	killed, closed, backup map[string][]byte
-	earlyLog               []byte         // the same run's, from before the checkpoint
-	logEnds                map[uint64]int // by seq: where its record ends in the killed log
-	mayBePastSaving        bool           // whether the damage can take every copy of the metadata
+	justKilled             map[string][]byte // before the log could note its last sync
+	earlyLog               []byte            // the same run's, from before the checkpoint
+	logEnds                map[uint64]int    // by seq: where its record ends in the killed log
+	mayLoseTail            bool              // whether damage can look like a torn tail
+	mayBePastSaving        bool              // whether the damage can take every copy of the metadata
 }
 
 const (
 	specimenCheckpoint = 30
 	specimenSeq        = 40
+	logAnchorEnd       = 60
 )
 
-func newSpecimen(t *testing.T, seed uint64, crowd ...Point) *specimen {
+func newSpecimen(t *testing.T, seed uint64, crowd ...Point) (s *specimen) {
+	synctest.Test(t, func(t *testing.T) { s = makeSpecimen(t, seed, crowd) })
+	return s
+}
+
+func makeSpecimen(t *testing.T, seed uint64, crowd []Point) *specimen {
 	disk := simdisk.Start(t, simdisk.State{})
 	defer disk.Stop()
 	s := &specimen{ledger: newLedger(seed), logEnds: map[uint64]int{}}
@@ -51,6 +61,8 @@ func newSpecimen(t *testing.T, seed uint64, crowd ...Point) *specimen {
 			mustDo(t, db.checkpoint())
 		}
 	}
+	time.Sleep(time.Second)
+	s.justKilled, s.killed = s.killed, disk.State().Files()
 	mustDo(t, errors.Join(db.Backup(context.Background(), disk.Path(trialBackup)), db.Close()))
 	files := disk.State().Files()
 	s.closed, s.backup = map[string][]byte{trialDB: files[trialDB]}, map[string][]byte{trialDB: files[trialBackup]}
@@ -82,14 +94,16 @@ func trueOrCorrupt(err error) error {
 
 // examine reads, checks, salvages and writes damaged files, which hold the
 // commits up to seq or none that can be trusted. It reports whether the damage
-// was noticed.
+// was noticed, as ErrCorrupt or as a torn tail.
 func (s *specimen) examine(t *testing.T, files map[string][]byte, seq uint64) (noticed bool, err error) {
 	disk := simdisk.Start(t, simdisk.Of(files))
 	defer disk.Stop()
 	disk.IgnoreBolt = true
 	path := disk.Path(trialDB)
 	db, damage := s.ledger.open(path, Options{ReadOnly: true}, 0)
+	dropped := 0
 	if damage == nil {
+		dropped = mustStats(t, db).DroppedCommits
 		_, read := s.ledger.verify(db, seq, seq)
 		damage = db.Check(context.Background())
 		err = errors.Join(trueOrCorrupt(read), db.Close())
@@ -110,7 +124,7 @@ func (s *specimen) examine(t *testing.T, files map[string][]byte, seq uint64) (n
 	if damage != nil {
 		err = trueOrCorrupt(err)
 	}
-	return damage != nil, err
+	return damage != nil || dropped > 0, err
 }
 
 // salvage checks that Salvage makes up no point, and owns up to any loss.
@@ -145,11 +159,18 @@ func (s *specimen) salvage(disk *simdisk.Disk, seq uint64) error {
 	return nil
 }
 
+// everPut reports whether p was put, as it is or at a place that it was moved from.
 func (l *ledger) everPut(p Point, dataMayBeLost bool) bool {
+	moved := slices.ContainsFunc(l.entries, func(e entry) bool {
+		return slices.ContainsFunc(e.moves, func(move Point) bool { return move.ID == p.ID && slices.Equal(move.Coords, p.Coords) })
+	})
 	return slices.ContainsFunc(l.entries, func(e entry) bool {
 		return slices.ContainsFunc(e.puts, func(put Point) bool {
 			if dataMayBeLost && p.Data == nil {
 				put.Data = nil
+			}
+			if moved {
+				put.Coords = p.Coords
 			}
 			return samePoint(p, put)
 		})
@@ -158,7 +179,7 @@ func (l *ledger) everPut(p Point, dataMayBeLost bool) bool {
 
 // eachSpecimenFile runs a test on each file that a specimen has.
 func eachSpecimenFile(t *testing.T, test func(t *testing.T, s *specimen, files map[string][]byte, name string)) {
-	for _, which := range []string{"closed " + trialDB, "backup " + trialDB, "killed " + trialDB, "killed " + trialLog} {
+	for _, which := range []string{"closed " + trialDB, "backup " + trialDB, "killed " + trialDB, "killed " + trialLog, "just-killed " + trialLog} {
 		t.Run(which, func(t *testing.T) {
 			t.Parallel()
 			kind, name, _ := strings.Cut(which, " ")
@@ -167,7 +188,8 @@ func eachSpecimenFile(t *testing.T, test func(t *testing.T, s *specimen, files m
 				crowd = newCrowd(6, 4100) // A pack each, which makes bbolt add a branch page.
 			}
 			s := newSpecimen(t, 1, crowd...)
-			test(t, s, map[string]map[string][]byte{"closed": s.closed, "backup": s.backup, "killed": s.killed}[kind], name)
+			s.mayLoseTail = kind == "just-killed"
+			test(t, s, map[string]map[string][]byte{"closed": s.closed, "backup": s.backup, "killed": s.killed, "just-killed": s.justKilled}[kind], name)
 		})
 	}
 }
@@ -188,12 +210,15 @@ func TestFlippedBitGivesTheTruthOrErrCorrupt(t *testing.T) {
 			damaged := slices.Clone(files[name])
 			damaged[at] ^= 1 << rng.IntN(8)
 			seq := uint64(specimenSeq)
-			if name == trialLog && s.wholeBefore(at) == specimenSeq-1 {
+			if s.mayLoseTail && s.wholeBefore(at) == specimenSeq-1 {
 				seq-- // Damage to the very last commit looks like a torn write.
 			}
 			seen, err := s.examine(t, replacing(files, name, damaged), seq)
 			if err != nil {
 				t.Fatalf("byte %d, %#x for %#x: %v", at, damaged[at], files[name][at], err)
+			}
+			if !seen && seq < specimenSeq {
+				t.Fatalf("byte %d: a commit was dropped in silence", at)
 			}
 			if seen {
 				noticed++
@@ -223,15 +248,19 @@ func TestTruncationGivesTheTruthOrErrCorrupt(t *testing.T) {
 				for intact < len(damaged) && damaged[intact] == whole[intact] {
 					intact++
 				}
-				if name == trialLog {
+				if s.mayLoseTail || name == trialLog && intact < logAnchorEnd {
 					seq = s.wholeBefore(intact)
 				}
-				noticed, err := s.examine(t, replacing(files, name, damaged), seq)
+				_, err := s.examine(t, replacing(files, name, damaged), seq)
 				if err != nil {
 					t.Fatalf("%d bytes kept in %d: %v", size, len(damaged), err)
 				}
-				if noticed && name == trialLog && size >= 100 {
-					t.Errorf("%d bytes kept in %d: a lost tail was taken for corruption", size, len(damaged))
+				if s.mayLoseTail && size >= 100 {
+					disk := simdisk.Start(t, simdisk.Of(replacing(files, name, damaged)))
+					if _, err := s.ledger.read(disk.Path(trialDB), seq, seq); err != nil {
+						t.Errorf("%d bytes kept in %d: a lost tail was taken for %v", size, len(damaged), err)
+					}
+					disk.Stop()
 				}
 			}
 		}

@@ -24,14 +24,22 @@ type DB struct {
 	path     string        // absolute and free of links; "" in memory
 	metric   metric.Metric // zero stands for Euclidean
 	readOnly bool
-	log      *wal.Log // nil in memory, and when read-only
+	file     *dbfile.File // nil in memory
+	log      *wal.Log     // nil in memory, and when read-only
+	syncMode SyncMode
+	tornTail tornTail
 	logger   *slog.Logger
 	tuning   tuning
 
 	// The locks are taken in the order in which they stand here.
 
-	// fileMu is held to load, checkpoint, copy, check or close the file.
+	// fileMu is held to checkpoint, copy, check or close the file. Reading its
+	// Data needs no lock of the database.
 	fileMu sync.Mutex
+
+	// loadMu is held to load the points or the history. That need not wait for
+	// fileMu: they do not change in the file until a commit, which loads them first.
+	loadMu sync.Mutex
 
 	// commitMu puts commits in order. It is not held while one waits for its sync.
 	commitMu  sync.Mutex
@@ -43,19 +51,22 @@ type DB struct {
 	// mu guards what readers see. It is never held while a caller's code runs.
 	mu        sync.RWMutex
 	state     state
-	file      *dbfile.File // nil in memory; changing it needs fileMu too
 	topics    []*topic
+	feedTime  int64  // the latest time that a feed has been given
 	newEvents signal // of events in the history
 	closed    bool
 
 	queue queue // has a lock of its own, the last
 
-	space   atomic.Pointer[space.Space] // nil until a logged commit fixes the dimension
-	summary atomic.Pointer[summary]     // nil once closed
-	loaded  atomic.Bool                 // whether state has its points
-	failure atomic.Pointer[error]       // why writes are refused
+	space         atomic.Pointer[space.Space] // nil until a logged commit fixes the dimension
+	summary       atomic.Pointer[summary]     // nil once closed
+	loaded        atomic.Bool                 // whether state has its points
+	historyLoaded atomic.Bool                 // whether it has its events and epochs
+	failure       atomic.Pointer[error]       // why writes are refused
+	diskFailed    atomic.Bool                 // whether even Close must not write
 
 	checkpoints atomic.Int64
+	presence    presence
 
 	work         sync.WaitGroup // commits under way and background goroutines
 	stop         chan struct{}  // closed by Close
@@ -67,13 +78,14 @@ func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 		name:         name,
 		metric:       meta.Metric,
 		readOnly:     opts.ReadOnly,
+		syncMode:     opts.Sync,
 		logger:       cmp.Or(opts.Logger, slog.New(slog.DiscardHandler)).With("db", name),
 		tuning:       tune,
 		state:        newState(meta),
 		stop:         make(chan struct{}),
 		expirySooner: make(chan struct{}, 1),
 	}
-	db.pacer.caughtUp.L = &db.commitMu
+	db.pacer.progress.L = &db.commitMu
 	return db
 }
 
@@ -132,20 +144,34 @@ func (db *DB) load() error {
 	if err := db.loadHistory(); err != nil {
 		return err
 	}
-	return db.withFile(func() error {
-		if db.loaded.Load() {
-			return nil
-		}
+	return db.loadOnce(&db.loaded, func() error {
 		p, err := loadPoints(db.file)
 		if err != nil {
-			return inFile(db.name, withAdvice(err))
+			return err
 		}
 		db.mu.Lock()
 		defer db.mu.Unlock()
 		db.state.points = p
-		db.loaded.Store(true)
 		return nil
 	})
+}
+
+// loadOnce runs read with loadMu held, unless it has succeeded before.
+func (db *DB) loadOnce(done *atomic.Bool, read func() error) error {
+	if done.Load() {
+		return nil
+	}
+	db.loadMu.Lock()
+	defer db.loadMu.Unlock()
+	if done.Load() {
+		return nil
+	}
+	if db.closed {
+		return ErrClosed
+	}
+	err := read()
+	done.Store(err == nil)
+	return inFile(db.name, withAdvice(err))
 }
 
 // fail refuses all later writes, since after a failed write or sync it is
@@ -154,6 +180,9 @@ func (db *DB) fail(cause error) error {
 	err := fmt.Errorf("%s: writes are refused until the database is reopened: %w", db.name, cause)
 	if db.failure.CompareAndSwap(nil, &err) {
 		db.logger.Error("writes are refused until the database is reopened", "error", cause)
+	}
+	if !errors.As(cause, new(goneError)) {
+		db.diskFailed.Store(true)
 	}
 	return db.failed()
 }
@@ -173,7 +202,7 @@ func (db *DB) Close() error {
 	db.commitMu.Lock()
 	again := db.closing
 	db.closing = true
-	db.pacer.caughtUp.Broadcast()
+	db.pacer.progress.Broadcast()
 	db.commitMu.Unlock()
 	if again {
 		return ErrClosed
@@ -183,6 +212,8 @@ func (db *DB) Close() error {
 
 	db.fileMu.Lock()
 	defer db.fileMu.Unlock()
+	db.loadMu.Lock()
+	defer db.loadMu.Unlock()
 	db.mu.Lock()
 	defer db.mu.Unlock()
 	db.closed = true
@@ -204,12 +235,17 @@ func (db *DB) endRun() error {
 	if err := db.log.Close(); err != nil {
 		return db.fail(err)
 	}
-	if err := db.failed(); err != nil {
-		return err
+	failure := db.sound()
+	if db.diskFailed.Load() {
+		return failure
 	}
+	// A file that has only been renamed, or has lost its log, is saved all the same.
 	err := db.saveClosed()
 	if err == nil {
 		err = db.file.RewriteMeta()
+	}
+	if failure != nil { // The log's name may be another database's by now.
+		return errors.Join(failure, inFile(db.name, err))
 	}
 	if err == nil {
 		err = dbfile.RemoveIfPresent(dbfile.LogPath(db.path))

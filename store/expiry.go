@@ -70,7 +70,7 @@ func (db *DB) hideExpired() error {
 	s.points.set.RecordChanges(s.watched)
 	s.removeExpired(now)
 	s.summarize()
-	db.publish(now, s.meta.Closest != before)
+	db.publish(db.advanceFeedTime(now), s.meta.Closest != before)
 	return nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -135,4 +136,103 @@ func TestBackgroundFailureReachesCallerAndLogger(t *testing.T) {
 			}
 		})
 	}
+}
+
+// After the last sync of a transaction fails, bbolt serves the new contents, and
+// after any earlier failure the old. The checkpoint may be the backup's own.
+func TestBackupWorksWhereverACheckpointFails(t *testing.T) {
+	for _, ownCheckpoint := range []bool{false, true} {
+		n := 1
+		for backUpAfterFailure(t, n, ownCheckpoint) {
+			n++
+		}
+		if n < 12 {
+			t.Errorf("the checkpoint has only %d operations: too few for packs, a commit and a sweep", n-1)
+		}
+	}
+}
+
+func backUpAfterFailure(t *testing.T, n int, ownCheckpoint bool) bool {
+	disk := simdisk.Start(t, simdisk.State{})
+	defer disk.Stop()
+	l := newLedger(1)
+	db, err := l.open(disk.Path(trialDB), Options{}, 0)
+	mustDo(t, err)
+	for seq := uint64(1); seq <= 40; seq++ {
+		mustDo(t, l.commit(db, seq))
+		if seq == 20 {
+			mustDo(t, db.checkpoint())
+		}
+	}
+	ops := 0
+	disk.Intercept(func(op simdisk.Op) error {
+		if op.Name == trialDB {
+			ops++
+			if ops == n {
+				return syscall.EIO
+			}
+		}
+		return nil
+	})
+	if !ownCheckpoint {
+		_ = db.checkpoint() // Close must report it, below.
+	}
+	mustDo(t, db.Backup(t.Context(), disk.Path(trialBackup)))
+	failed := ops >= n
+	disk.Intercept(nil)
+	mustEqual(t, "whether Close fails", errors.Is(db.Close(), syscall.EIO), failed)
+
+	backup, err := l.open(disk.Path(trialBackup), Options{ReadOnly: true}, 0)
+	mustDo(t, err)
+	_, err = l.verify(backup, 40, 40)
+	mustDo(t, errors.Join(err, backup.Check(t.Context()), backup.Close()))
+	return failed
+}
+
+func TestCopyThatFailsLeavesNoFile(t *testing.T) {
+	path := mustCreate(t, nil, pt("a", 0))
+	db := mustOpen(t, path, &Options{ReadOnly: true})
+	for name, copyTo := range map[string]func(string) error{
+		"Backup":  func(to string) error { return db.Backup(t.Context(), to) },
+		"Salvage": func(to string) error { _, err := Salvage(t.Context(), path, to); return err },
+	} {
+		for n, ops := 1, 1; ops >= n-1; n++ {
+			disk := simdisk.Start(t, simdisk.State{})
+			ops = 0
+			disk.Intercept(func(simdisk.Op) error {
+				ops++
+				if ops == n {
+					return syscall.EIO
+				}
+				return nil
+			})
+			err := copyTo(disk.Path(trialBackup))
+			if files := mustReadDir(t, disk.Path(trialBackup)); (err != nil) != (ops >= n) || err != nil && len(files) > 0 {
+				t.Errorf("%s, operation %d of %d: %v, and %d files", name, n, ops, err, len(files))
+			}
+			disk.Stop()
+		}
+	}
+}
+
+func TestPutPastTheFileLimitIsRefusedFirst(t *testing.T) {
+	const limit = 1 << 20
+	path, tune := tempPath(t), tuning{maxFileBytes: limit, checkpointBytes: 100 << 10}
+	db := mustOpenTuned(t, path, nil, tune)
+	crowd := newCrowd(100, 20_000)
+	var err error
+	n := 0
+	for ; n < len(crowd) && err == nil; n++ {
+		err = db.Put(crowd[n])
+	}
+	mustFail(t, err, ErrInvalid, "1 MiB", "32-bit")
+	mustDo(t, db.Close())
+
+	// The advice works.
+	db = mustOpenTuned(t, path, nil, tune)
+	mustHold(t, db, oracleByID(slices.Clone(crowd[:n-1])))
+	for _, p := range crowd[1 : n/2] {
+		mustDo(t, db.Delete(p.ID))
+	}
+	mustDo(t, errors.Join(db.Move(crowd[0].ID, []float64{0, 0}), db.Compact(t.Context()), db.Put(crowd[n])))
 }

@@ -76,7 +76,7 @@ func (db *DB) followWithin(ctx context.Context, eps float64, opts []WatchOption,
 		t := db.topicOf(subject{closest: closest, pairs: true, rule: live.Rule{Enter: eps, Leave: o.leave}})
 		var generation live.Generation
 		generation, findPairs = t.watch.Join(s.points.set)
-		f, enterLike = t.newFeed(generation), Event{Seq: s.meta.Seq, Time: timeOf(db.now()), Kind: EventEnter}
+		f, enterLike = t.newFeed(generation), Event{Seq: s.meta.Seq, Time: timeOf(db.advanceFeedTime(db.now())), Kind: EventEnter}
 	})
 	if err != nil {
 		return nil, err

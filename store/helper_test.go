@@ -132,6 +132,7 @@ func mustCopyKilled(t mustT, db *DB, to string) {
 type unsyncedDisk struct{ vfs.OS }
 
 func (unsyncedDisk) SyncFile(string) error                            { return nil }
+func (unsyncedDisk) SyncOpen(string, *os.File) error                  { return nil }
 func (unsyncedDisk) SyncDir(string) error                             { return nil }
 func (unsyncedDisk) Commit(_ string, transact func(bool) error) error { return transact(true) }
 

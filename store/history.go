@@ -12,7 +12,6 @@ import (
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
-	"github.com/cpdb/cpdb/internal/space"
 )
 
 // An EventKind says what happened to the pair in an [Event].
@@ -45,7 +44,7 @@ func (k EventKind) String() string {
 // An Event is part of the net effect of one commit.
 type Event struct {
 	Seq  uint64    // of the commit
-	Time time.Time // of the commit
+	Time time.Time // of the commit; never before an earlier event's, whatever the clock does
 	Kind EventKind
 	Pair
 }
@@ -72,16 +71,11 @@ func (db *DB) History(ctx context.Context, since uint64) iter.Seq2[Event, error]
 //
 // A slow consumer holds nobody up: it reads on from the history, and gets
 // [ErrHistoryGone] if it falls behind what is kept. A since that the database
-// has not reached, as after restoring a backup, is [ErrInvalid].
+// has not reached is [ErrInvalid]. A restored backup gives out the same seqs for
+// other commits, so keep each seq with its [DB.Epoch], and compare before resuming.
 func (db *DB) Watch(ctx context.Context, since uint64) iter.Seq2[Event, error] {
 	return sequence(func(yield func(Event) bool) error {
-		err := db.viewHistory(ctx, func(s *state) error {
-			if since > s.meta.Seq {
-				return space.Invalidf("seq %d is past the last commit, %d (is this a restored backup, or another database?)",
-					since, s.meta.Seq)
-			}
-			return nil
-		})
+		err := db.viewHistory(ctx, func(s *state) error { return s.checkReached(since) })
 		for last, more := since, true; err == nil && more; {
 			var events []dbfile.Event
 			events, err = db.awaitEvents(ctx, last)
@@ -135,35 +129,40 @@ func (db *DB) viewHistory(ctx context.Context, read func(*state) error) error {
 	return db.viewMeta(read)
 }
 
+// loadHistory reads the events and the epochs into memory, unless they are there.
 func (db *DB) loadHistory() error {
-	if db.loaded.Load() {
-		return nil
-	}
-	return db.withFile(func() error {
-		if db.state.history.loaded {
-			return nil
-		}
+	return db.loadOnce(&db.historyLoaded, func() error {
 		events, err := db.file.ReadHistory()
 		if err != nil {
-			return inFile(db.name, withAdvice(err))
+			return err
+		}
+		epochs, err := db.file.ReadEpochs()
+		if err != nil {
+			return err
 		}
 		db.mu.Lock()
 		defer db.mu.Unlock()
-		db.state.history.events, db.state.history.loaded = events, true
+		s := &db.state
+		s.history.events, s.history.epochs, s.history.savedEpochs = events, epochs, len(epochs)
+		if len(events) > 0 { // Format 1 did not store the time of its last commit.
+			s.meta.Time = max(s.meta.Time, events[len(events)-1].Time)
+		}
 		return nil
 	})
 }
 
 // history holds the events in the window that the metadata describes.
 type history struct {
-	loaded bool
 	// An event never changes in place, so a slice of events needs no lock.
 	events  []dbfile.Event
 	unsaved uint64 // the number of the first event that the file lacks
+
+	epochs      []dbfile.Epoch // oldest first
+	savedEpochs int            // how many of them the file has been given
 }
 
 // recordClosest adds an event if the closest pair is not the last one recorded.
-func (s *state) recordClosest(time int64) bool {
+func (s *state) recordClosest() bool {
 	var last live.Pair
 	if n := len(s.history.events); n > 0 {
 		last = s.history.events[n-1].Pair
@@ -177,7 +176,7 @@ func (s *state) recordClosest(time int64) bool {
 	} else { // The index's own strings would keep their whole arena alive.
 		pair.A, pair.B = strings.Clone(pair.A), strings.Clone(pair.B)
 	}
-	s.history.events = append(s.history.events, dbfile.Event{Seq: s.meta.Seq, Time: time, Pair: pair})
+	s.history.events = append(s.history.events, dbfile.Event{Seq: s.meta.Seq, Time: s.meta.Time, Pair: pair})
 	s.meta.History.Next++
 	s.trimHistory()
 	return true

@@ -31,6 +31,7 @@ func effort(ordinary int) int {
 type ledger struct {
 	rng          *rand.Rand
 	historyLimit int
+	stepBytes    int
 	crowd        []Point // put by commit 10
 	crowdLeaves  uint64  // the commit that deletes them, if any
 	entries      []entry
@@ -40,6 +41,7 @@ type ledger struct {
 // An entry is a commit and the database after it.
 type entry struct {
 	puts    []Point
+	moves   []Point
 	deletes []string
 
 	points  map[string]Point
@@ -50,6 +52,7 @@ type entry struct {
 func newLedger(seed uint64) *ledger {
 	l := &ledger{rng: rand.New(rand.NewPCG(seed, 1)), entries: []entry{{points: map[string]Point{}}}}
 	l.historyLimit = []int{4, 1000}[seed%2]
+	l.stepBytes = []int{0, 1, 3000}[seed%3]
 	return l
 }
 
@@ -61,8 +64,16 @@ func newCrowd(n, dataBytes int) (crowd []Point) {
 	return crowd
 }
 
-// ledgerTime is the time of commit seq.
+// ledgerTime is when commit seq is made.
 func ledgerTime(seq uint64) time.Time { return time.Unix(1_000_000+int64(seq), 0) }
+
+// ledgerClock is what the clock says at commit seq. Now and then it has been set back.
+func ledgerClock(seq uint64) time.Time {
+	if seq%7 == 6 {
+		return ledgerTime(seq - 3)
+	}
+	return ledgerTime(seq)
+}
 
 // open opens a database on the ledger's clock, which stands before any expiry
 // until a commit moves it. With checkpointBytes 0 no checkpoint starts by itself.
@@ -73,7 +84,7 @@ func (l *ledger) open(path string, opts Options, checkpointBytes int64) (*DB, er
 	l.clock.Store(ledgerTime(0).Unix())
 	opts.HistoryLimit = l.historyLimit
 	now := func() time.Time { return time.Unix(l.clock.Load(), 0) }
-	return open(path, &opts, tuning{now: now, checkpointBytes: checkpointBytes})
+	return open(path, &opts, tuning{now: now, checkpointBytes: checkpointBytes, stepBytes: l.stepBytes})
 }
 
 // commit makes commit seq, which must be the database's next.
@@ -82,10 +93,13 @@ func (l *ledger) commit(db *DB, seq uint64) error {
 	for _, p := range l.at(seq).puts {
 		b.Put(p)
 	}
+	for _, p := range l.at(seq).moves {
+		b.Move(p.ID, p.Coords)
+	}
 	for _, id := range l.at(seq).deletes {
 		b.Delete(id)
 	}
-	l.clock.Store(ledgerTime(seq).Unix())
+	l.clock.Store(ledgerClock(seq).Unix())
 	got, err := db.Apply(&b)
 	if err == nil && got != seq {
 		err = fmt.Errorf("commit %d was given seq %d", seq, got)
@@ -104,13 +118,16 @@ func (l *ledger) invent(seq uint64) (e entry) {
 	id := func() string { return string(rune('a' + l.rng.IntN(12))) }
 	for range l.rng.IntN(4) {
 		p := Point{ID: id(), Coords: []float64{float64(l.rng.IntN(20)), float64(l.rng.IntN(20))}}
-		if size := []int{0, 0, 0, 1, 9, 9, 40, 700}[l.rng.IntN(8)]; size > 0 {
+		if size := []int{0, 0, 0, 1, 9, 9, 40, 700, 1500}[l.rng.IntN(9)]; size > 0 {
 			p.Data = bytes.Repeat([]byte{byte(seq), 0, byte(l.rng.Uint32())}, size)
 		}
 		if l.rng.IntN(4) == 0 {
 			p.Expires = ledgerTime(seq + 1 + l.rng.Uint64N(10))
 		}
 		e.puts = append(e.puts, p)
+	}
+	for range l.rng.IntN(3) {
+		e.moves = append(e.moves, pt(id(), float64(l.rng.IntN(20)), float64(l.rng.IntN(20))))
 	}
 	if l.rng.IntN(3) == 0 {
 		e.deletes = append(e.deletes, id())
@@ -132,12 +149,19 @@ func (e entry) then(seq uint64, next entry) entry {
 	for _, p := range next.puts {
 		next.points[p.ID] = p
 	}
+	for _, move := range next.moves {
+		if p, ok := next.points[move.ID]; ok {
+			p.Coords = move.Coords
+			next.points[p.ID] = p
+		}
+	}
 	maps.DeleteFunc(next.points, func(id string, p Point) bool {
-		return slices.Contains(next.deletes, id) || oracleExpired(p, ledgerTime(seq))
+		return slices.Contains(next.deletes, id) || oracleExpired(p, ledgerClock(seq))
 	})
 	next.closest = closestByBruteForce(next.points)
 	if next.closest != e.closest {
-		next.events = append(next.events, Event{seq, ledgerTime(seq), EventClosest, next.closest})
+		at := slices.MaxFunc([]time.Time{ledgerClock(seq - 1), ledgerClock(seq)}, time.Time.Compare)
+		next.events = append(next.events, Event{seq, at, EventClosest, next.closest})
 	}
 	return next
 }

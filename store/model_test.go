@@ -82,6 +82,7 @@ func (mc *machine) run(t *rapid.T) {
 		"load":       func(t *rapid.T) { mc.apply(t, 2*mc.ids) },
 		"putIfClear": mc.putIfClear,
 		"part":       mc.deleteClosest,
+		"move":       mc.move,
 		"wait":       mc.wait,
 		"watch":      mc.watch,
 		"pairs":      mc.checkPairs,
@@ -169,6 +170,21 @@ func (mc *machine) deleteClosest(t *rapid.T) {
 		mustDo(t, mc.db.Delete(id))
 		mc.committed(t, func() { delete(mc.oracle.points, id) })
 	}
+}
+
+func (mc *machine) move(t *rapid.T) {
+	to := mc.drawPoint(t)
+	err := mc.db.Move(to.ID, to.Coords)
+	if _, ok := mc.oracle.points[to.ID]; !ok {
+		mustFail(t, err, ErrNotFound)
+		return
+	}
+	mustDo(t, err)
+	mc.committed(t, func() {
+		p := mc.oracle.points[to.ID]
+		p.Coords = to.Coords
+		mc.oracle.points[p.ID] = p
+	})
 }
 
 func (mc *machine) putIfClear(t *rapid.T) {

@@ -6,17 +6,17 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/vfs"
-	"github.com/cpdb/cpdb/wal"
 )
 
 // Open opens the database at path, and creates it if there is none. Nil options
 // are the zero options. A database that was not closed is recovered from its
-// log, and points that have expired meanwhile are removed.
+// log, and points that have expired meanwhile are removed. [Stats] says whether
+// the crash left commits that had to be dropped. Opening a database of an earlier
+// format for writing brings it to today's, which earlier programs refuse.
 //
 // A cleanly closed database answers Closest, CloserThan, Len, Stats and History
 // without loading its points. Anything else loads them first, once.
@@ -36,8 +36,9 @@ func openMemory(opts *Options, tune tuning) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db.state.points, db.state.history.loaded = newPoints(sp, db.state.meta.Grid), true
+	db.state.points = newPoints(sp, db.state.meta.Grid)
 	db.loaded.Store(true)
+	db.historyLoaded.Store(true)
 	return db.start()
 }
 
@@ -86,7 +87,7 @@ func openOrCreate(path string, opts *Options) (*dbfile.File, error) {
 	if err := checkNoOtherLog(path, 0); err != nil {
 		return nil, cmp.Or(lockedByCreator(path), err)
 	}
-	err = writeNew(path, func(d *dbfile.Draft) error { return d.Write(&dbfile.Checkpoint{Meta: opts.newMeta()}) })
+	err = dbfile.Create(path, opts.newMeta())
 	// Another process that creates it first takes the name, or removes our draft.
 	if errors.Is(err, fs.ErrExist) || errors.Is(err, fs.ErrNotExist) && exists(path) {
 		err = nil
@@ -111,162 +112,6 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// writeNew makes a file at path that is whole or absent.
-func writeNew(path string, fill func(*dbfile.Draft) error) error {
-	draft, err := dbfile.NewDraft(path)
-	if err != nil {
-		return err
-	}
-	if err := fill(draft); err != nil {
-		return errors.Join(err, draft.Discard())
-	}
-	return draft.Publish()
-}
-
-// recover brings the database to its last commit and, unless it is read-only,
-// begins a new run. It writes nothing until the options are known to fit.
-func (db *DB) recover(opts *Options) error {
-	meta := &db.state.meta
-	if meta.Open {
-		if err := db.load(); err != nil {
-			return err
-		}
-	}
-	if err := db.replay(); err != nil {
-		return inFile(db.name, err)
-	}
-	if err := opts.match(meta); err != nil || db.readOnly {
-		return inFile(db.name, err)
-	}
-	if err := db.applyOptions(opts); err != nil {
-		return err
-	}
-	return inFile(db.name, db.beginRun(opts.Sync))
-}
-
-// applyOptions takes from matching options the history limit and whatever the database
-// has left open.
-func (db *DB) applyOptions(opts *Options) error {
-	meta := &db.state.meta
-	meta.Metric = cmp.Or(meta.Metric, opts.Metric)
-	db.metric = meta.Metric
-	if opts.Dim != meta.Dim && opts.Dim != 0 {
-		if err := db.load(); err != nil {
-			return err
-		}
-		sp, err := space.New(opts.Dim, db.metric)
-		if err != nil {
-			return err
-		}
-		db.state.fixSpace(sp)
-	}
-	meta.History.Limit = cmp.Or(opts.HistoryLimit, meta.History.Limit)
-	if meta.History.Len() > meta.History.Limit {
-		if err := db.loadHistory(); err != nil {
-			return err
-		}
-		db.state.trimHistory()
-	}
-	return nil
-}
-
-// replay applies the commits that only the log holds.
-func (db *DB) replay() error {
-	s := &db.state
-	if !s.meta.Open {
-		return checkNoOtherLog(db.path, s.meta.LogID)
-	}
-	from := s.meta.Seq
-	err := readLog(db.path, &s.meta, func(c *commit) error {
-		var err error
-		c.space, c.count, err = validate(c.writes, s.fixedSpace(), db.metric)
-		if err != nil {
-			return dbfile.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
-		}
-		s.apply(c)
-		return nil
-	})
-	if err == nil {
-		db.logger.Info("recovered from the log", "commits", s.meta.Seq-from, "seq", s.meta.Seq)
-	}
-	return err
-}
-
-// readLog visits the commits that follow the checkpoint described by meta.
-func readLog(path string, meta *dbfile.Meta, visit func(*commit) error) error {
-	const salvage = "or run cpdb salvage to copy what can be read"
-	name := filepath.Base(dbfile.LogPath(path))
-	err := wal.Replay(dbfile.LogPath(path), meta.LogID, meta.Seq, func(seq uint64, record []byte) error {
-		time, writes, err := dbfile.SplitCommit(record)
-		if err != nil {
-			return err
-		}
-		return visit(&commit{seq: seq, time: time, writes: writes})
-	})
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return dbfile.Corruptf("it was not closed, and its log %s is missing (put the log back beside it, %s)", name, salvage)
-	case errors.Is(err, wal.ErrMismatch):
-		return dbfile.Corruptf("%w (put back the log that this file was written with, %s)", err, salvage)
-	case errors.Is(err, wal.ErrCorrupt):
-		return dbfile.Corruptf("%w (restore a backup, %s)", err, salvage)
-	case errors.Is(err, wal.ErrVersion):
-		return fmt.Errorf("%w: %w (upgrade cpdb)", ErrVersion, err)
-	}
-	return err
-}
-
-// checkNoOtherLog refuses a log with commits beside a file that needs none,
-// unless it is the one that the file has already taken in.
-func checkNoOtherLog(path string, taken uint64) error {
-	const wayOut = "put back the database that it was written with, or remove the log to give up its commits"
-	id, err := wal.Identify(dbfile.LogPath(path))
-	switch {
-	case errors.Is(err, wal.ErrCorrupt), errors.Is(err, wal.ErrVersion), errors.Is(err, wal.ErrMismatch):
-		return dbfile.Corruptf("%w (%s)", err, wayOut)
-	case err == nil && id != 0 && id != taken:
-		return dbfile.Corruptf("the log %s is from another run or database (%s)", filepath.Base(dbfile.LogPath(path)), wayOut)
-	}
-	return err
-}
-
-// beginRun retires the last run's log, makes a new one, and has the file name it.
-func (db *DB) beginRun(mode SyncMode) error {
-	// If the last run died within a bbolt commit, the cache may be ahead of the
-	// disk, and a new commit would overwrite pages that the disk still needs.
-	err := vfs.For(db.path).SyncFile(db.path)
-	if err == nil && exists(dbfile.LogPath(db.path)) {
-		err = db.retireLog()
-	}
-	if err == nil {
-		err = dbfile.RemoveTemps(db.path)
-	}
-	if err != nil {
-		return err
-	}
-	meta := &db.state.meta
-	opts := &wal.Options{Sync: wal.SyncMode(mode), OnFailure: func(err error) { _ = db.fail(err) }}
-	db.log, err = wal.Create(dbfile.LogPath(db.path), meta.Seq, opts)
-	if err != nil {
-		return err
-	}
-	meta.Open, meta.LogID = true, db.log.ID()
-	return db.saveUnshared()
-}
-
-// retireLog cleans up after a run that did not finish closing. That run may have
-// died with a compaction's rename unsynced, so the file's name is made durable
-// before the log goes.
-func (db *DB) retireLog() error {
-	if err := db.saveClosed(); err != nil {
-		return err
-	}
-	if err := vfs.For(db.path).SyncDir(filepath.Dir(db.path)); err != nil {
-		return err
-	}
-	return dbfile.RemoveIfPresent(dbfile.LogPath(db.path))
-}
-
 // start readies the database for its callers.
 func (db *DB) start() (*DB, error) {
 	meta := &db.state.meta
@@ -278,7 +123,11 @@ func (db *DB) start() (*DB, error) {
 		sp, err = space.New(meta.Dim, db.metric)
 		db.space.Store(sp)
 	}
-	db.pacer.setThreshold(db.tuning, meta)
+	var storedBytes int64
+	if db.file != nil {
+		storedBytes = db.file.Size()
+	}
+	db.pacer.setThreshold(db.tuning, meta, storedBytes)
 	if err == nil {
 		err = db.expire()
 	}

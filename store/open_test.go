@@ -202,7 +202,7 @@ func TestOpenThroughLinkSharesTheLog(t *testing.T) {
 	mustDo(t, os.Chmod(path, 0o640))
 	db := mustOpen(t, link, nil)
 	mustDo(t, db.Compact(t.Context()))
-	for name, want := range map[string]fs.FileMode{path: 0o640, path + "-wal": 0o600} {
+	for name, want := range map[string]fs.FileMode{path: 0o640, path + "-wal": 0o640} {
 		info, err := os.Lstat(name)
 		mustDo(t, err)
 		mustEqual(t, name, info.Mode(), want)
@@ -282,7 +282,8 @@ func TestReadOnlyRefusesWrites(t *testing.T) {
 
 func mustTryWrites(t *testing.T, db *DB) map[string]error {
 	errs := map[string]error{
-		"Put": db.Put(pt("c", 2)), "Put of nothing": db.Put(), "Delete": db.Delete("a"), "Compact": db.Compact(t.Context()),
+		"Put": db.Put(pt("c", 2)), "Put of nothing": db.Put(), "Delete": db.Delete("a"), "Move": db.Move("a", []float64{3}),
+		"Compact": db.Compact(t.Context()),
 	}
 	_, errs["Apply"] = db.Apply(new(Batch))
 	_, _, errs["PutIfClear"] = db.PutIfClear(pt("c", 0), 1)

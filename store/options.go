@@ -121,4 +121,8 @@ type tuning struct {
 	now func() time.Time
 	// checkpointBytes, if not zero, is how much log starts a checkpoint.
 	checkpointBytes int64
+	// stepBytes, if not zero, is how much a step of a checkpoint or a copy writes.
+	stepBytes int
+	// maxFileBytes, if not zero, is a limit like that of a 32-bit program.
+	maxFileBytes int64
 }

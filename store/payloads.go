@@ -8,12 +8,12 @@ import (
 )
 
 // payloads tracks the Data of points. A payload is in memory until a checkpoint
-// saves it, and outlives its point for as long as an iterator may ask for it.
+// saves it, and outlives its point for as long as a reader may ask for it.
 type payloads struct {
 	unsaved dbfile.Packs
 	garbage []deadPayload
 
-	// Iterators come and go under the database's read lock, or under none.
+	// Readers come and go under the database's read lock, or under none.
 	pinMu sync.Mutex
 	pins  []pin
 }
@@ -29,6 +29,8 @@ type pin struct {
 	seq     uint64
 	lastRef dbfile.Ref
 }
+
+func (d deadPayload) neededBy(held pin) bool { return d.ref <= held.lastRef && d.seq > held.seq }
 
 func (p *payloads) discard(ref dbfile.Ref, seq uint64) {
 	if ref != 0 {
@@ -50,23 +52,16 @@ func (p *payloads) hold(meta *dbfile.Meta) (release func()) {
 	}
 }
 
-// sortGarbage returns, in order, the payloads that can go and those that a pin
-// keeps. It moves the former to the front of garbage, for dropGarbage.
-func (p *payloads) sortGarbage(keepPinned bool) (dead, pinned []dbfile.Ref) {
+// currentPins returns the pins of this moment. Any later one is for a later
+// commit, and needs nothing that is dead by now.
+func (p *payloads) currentPins() []pin {
 	p.pinMu.Lock()
 	defer p.pinMu.Unlock()
-	for i, g := range p.garbage {
-		if keepPinned && slices.ContainsFunc(p.pins, func(held pin) bool { return g.ref <= held.lastRef && g.seq > held.seq }) {
-			pinned = append(pinned, g.ref)
-			continue
-		}
-		p.garbage[i], p.garbage[len(dead)] = p.garbage[len(dead)], g
-		dead = append(dead, g.ref)
-	}
-	slices.Sort(dead)
-	slices.Sort(pinned)
-	return dead, pinned
+	return slices.Clone(p.pins)
 }
 
-// dropGarbage forgets the n dead payloads that sortGarbage last returned.
-func (p *payloads) dropGarbage(n int) { p.garbage = slices.Clone(p.garbage[n:]) }
+// saved forgets the payloads of a capture, and those that it found could go.
+func (p *payloads) saved(c *capture) {
+	p.unsaved.Forget(c.Meta.LastRef)
+	p.garbage = slices.Concat(c.garbage, p.garbage[c.seen:])
+}

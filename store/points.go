@@ -12,7 +12,8 @@ type points struct {
 	set       *live.Set
 	refs      perSlot[dbfile.Ref]
 	deadlines deadlines
-	dirty     []parts // by block: what has changed since the last checkpoint
+	dirty     []parts   // by block: what has changed since the last checkpoint
+	encoding  *encoding // nil unless a capture is under way
 }
 
 // parts is a set of the two values that a block is stored as.
@@ -81,6 +82,7 @@ func (p *points) shrink(kind live.Kind) error {
 
 // put inserts or replaces a point, and returns the ref that it had.
 func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) dbfile.Ref {
+	p.beforeWrite(id)
 	end := p.set.Len()
 	slot := p.set.Put(id, coords)
 	if slot == end {
@@ -92,8 +94,20 @@ func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref)
 	return p.refs.swap(slot, ref)
 }
 
+// move gives a point new coordinates, if there is such a point.
+func (p *points) move(id string, coords []float64) bool {
+	slot, ok := p.set.Slot(id)
+	if ok {
+		p.beforeWrite(id)
+		p.set.Put(id, coords)
+		p.markDirty(slot, rowsPart)
+	}
+	return ok
+}
+
 // remove removes a point, if there is one, and returns the ref that it had.
 func (p *points) remove(id string) dbfile.Ref {
+	p.beforeWrite(id)
 	slot, ok := p.set.Delete(id)
 	if !ok {
 		return 0
@@ -116,44 +130,6 @@ func (p *points) markDirty(slot int, changed parts) {
 		p.dirty = append(p.dirty, 0)
 	}
 	p.dirty[block] |= changed
-}
-
-// encodeDirty adds to c the parts of blocks that have changed.
-func (p *points) encodeDirty(c *dbfile.Checkpoint) {
-	var ids []string
-	rows := dbfile.Rows{Dim: p.space.Dim}
-	for block, changed := range p.dirty[:min(len(p.dirty), dbfile.Blocks(p.set.Len()))] {
-		first := block * dbfile.BlockSlots
-		end := min(first+dbfile.BlockSlots, p.set.Len())
-		if changed&idsPart != 0 {
-			ids = ids[:0]
-			for slot := first; slot < end; slot++ {
-				ids = append(ids, p.set.ID(slot))
-			}
-			c.IDs = append(c.IDs, dbfile.Value{Key: uint64(block), Body: dbfile.EncodeIDs(ids)})
-		}
-		if changed&rowsPart != 0 {
-			p.fillRows(&rows, first, end)
-			c.Rows = append(c.Rows, dbfile.Value{Key: uint64(block), Body: rows.Encode()})
-		}
-	}
-}
-
-// fillRows sets rows to the slots of one block.
-func (p *points) fillRows(rows *dbfile.Rows, first, end int) {
-	rows.Coords, rows.Expires, rows.Refs = rows.Coords[:0], rows.Expires[:0], nil
-	for slot := first; slot < end; slot++ {
-		rows.Coords = append(rows.Coords, p.set.Coords(slot)...)
-	}
-	block := first / dbfile.BlockSlots
-	if p.deadlines.place.used(block) {
-		for slot := first; slot < end; slot++ {
-			rows.Expires = append(rows.Expires, p.deadlines.get(slot))
-		}
-	}
-	if p.refs.used(block) {
-		rows.Refs = p.refs[block][:end-first]
-	}
 }
 
 // inTheWay returns the nearest point within eps of at but for id, or the zero value.

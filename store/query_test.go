@@ -119,10 +119,10 @@ func TestPayloadsKeptForAnIteratorGoAfterAKill(t *testing.T) {
 	mustDo(t, db.Put(Point{ID: "a", Coords: []float64{0}, Data: []byte("old")}))
 	for _, err := range db.All(t.Context()) {
 		mustDo(t, errors.Join(err, db.Delete("a"), db.checkpoint()))
-		mustEqual(t, "stored garbage", len(db.file.Meta().Garbage), 1)
+		mustEqual(t, "stored garbage", len(db.file.Meta().Pinned), 1)
 		mustCopyKilled(t, db, killed)
 	}
 	db = mustOpen(t, killed, nil)
-	mustEqual(t, "stored garbage", len(db.file.Meta().Garbage), 0)
+	mustEqual(t, "stored garbage", len(db.file.Meta().Pinned), 0)
 	mustDo(t, db.Check(t.Context()))
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"iter"
 	"slices"
@@ -11,25 +12,53 @@ import (
 )
 
 // Get returns a copy of the point with the given id, or [ErrNotFound].
-func (db *DB) Get(id string) (p Point, err error) {
-	err = db.view(func(s *state) error {
+func (db *DB) Get(id string) (Point, error) {
+	var p Point
+	var refs [1]dbfile.Ref
+	var data [1][]byte
+	release := func() {}
+	err := db.view(func(s *state) error {
 		slot, ok := s.points.set.Slot(id)
 		if !ok {
 			return notFound(id)
 		}
-		var data [1][]byte
-		if err := db.readData([]dbfile.Ref{s.points.refs.get(slot)}, data[:]); err != nil {
-			return err
+		p = Point{ID: id, Coords: slices.Clone(s.points.set.Coords(slot)), Expires: timeOf(s.points.deadlines.get(slot))}
+		refs[0] = s.points.refs.get(slot)
+		if refs[0] != 0 {
+			s.payloads.unsaved.Find(refs[:], data[:])
+			release = s.payloads.hold(&s.meta)
 		}
-		p = Point{id, slices.Clone(s.points.set.Coords(slot)), data[0], timeOf(s.points.deadlines.get(slot))}
 		return nil
 	})
-	return p, err
+	defer release()
+	if err == nil {
+		err = db.readData(refs[:], data[:])
+	}
+	if err != nil {
+		return Point{}, err
+	}
+	p.Data = data[0]
+	return p, nil
 }
 
-// readData sets data[i] to a copy of payload refs[i]. The caller holds mu.
+// readData sets data[i] to a copy of payload refs[i], given those that were found
+// in memory. The payloads must be pinned. The caller must not hold mu, since the
+// file can keep a reader waiting, and a waiting reader would keep writers out.
 func (db *DB) readData(refs []dbfile.Ref, data [][]byte) error {
-	return inFile(db.name, db.state.payloads.unsaved.Read(db.file, refs, data))
+	inMemory := true
+	for i, ref := range refs {
+		inMemory = inMemory && (ref == 0 || data[i] != nil)
+		data[i] = bytes.Clone(data[i])
+	}
+	if inMemory {
+		return nil
+	}
+	err := db.file.ReadPayloads(refs, data)
+	if err == nil {
+		return nil
+	}
+	// Close heeds no pins, and takes the file away.
+	return db.viewMeta(func(*state) error { return inFile(db.name, err) })
 }
 
 // timeOf converts Unix nanoseconds, of which 0 stands for the zero time.
@@ -78,7 +107,14 @@ func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point
 		for i := range n {
 			refs[i] = all.refs.get(first + i)
 		}
-		if err := db.viewMeta(func(*state) error { return db.readData(refs[:], data[:]) }); err != nil {
+		err := db.viewMeta(func(s *state) error {
+			s.payloads.unsaved.Find(refs[:], data[:])
+			return nil
+		})
+		if err == nil {
+			err = db.readData(refs[:], data[:])
+		}
+		if err != nil {
 			return err
 		}
 		for i := range n {

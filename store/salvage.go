@@ -8,20 +8,24 @@ import (
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/wal"
 )
 
 // A SalvageReport says what [Salvage] copied and what it could not.
 type SalvageReport struct {
-	Points     int      // in the new database
-	LostPoints int      // in the file, but unreadable
-	LostData   int      // points copied without their unreadable Data
-	Commits    int      // replayed from the log
-	Problems   []string // the damage that was met; empty if there was none
+	Points      int      // in the new database
+	LostPoints  int      // in the file, but unreadable
+	LostData    int      // points copied without their unreadable Data
+	Commits     int      // replayed from the log
+	LostCommits int      // in the log, but unreadable
+	Problems    []string // the damage that was met; empty if there was none
 }
 
 // Salvage copies every readable point of the database at from into a new one at
-// to, and then replays as much of the log as is sound. It never changes the
-// original. The new database has its own seqs and history. Damage goes into the
+// to, and then replays every intact commit of the log, even those that follow a
+// lost one. It never changes the original.
+//
+// The new database has its own seqs and history. Damage goes into the
 // report; it is an error only if no copy of the file's metadata can be found.
 func Salvage(ctx context.Context, from, to string) (SalvageReport, error) {
 	source, err := resolve(from)
@@ -137,8 +141,8 @@ func (s *salvager) copyLog() error {
 	if !meta.Open {
 		return checkNoOtherLog(s.path, meta.LogID)
 	}
-	return readLog(s.path, meta, func(c *commit) error {
-		if _, _, err := validate(c.writes, s.db.space.Load(), meta.Metric); err != nil {
+	tail, err := readLog(wal.Salvage, s.path, meta, func(c *commit) error {
+		if err := c.validate(s.db.space.Load(), meta.Metric); err != nil {
 			return err
 		}
 		s.batch.writes = append(s.batch.writes, c.writes...)
@@ -146,4 +150,9 @@ func (s *salvager) copyLog() error {
 		s.flush()
 		return s.err
 	})
+	s.report.LostCommits = int(tail.Records - tail.Sound)
+	if err == nil && tail.Records > 0 {
+		return fmt.Errorf("the log has a torn tail: %d of its last %d commits cannot be read", s.report.LostCommits, tail.Records)
+	}
+	return err
 }

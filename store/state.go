@@ -7,7 +7,7 @@ import (
 
 // state is the database as of one commit. It does no locking and no writing.
 type state struct {
-	// meta is current, but for the fields that only capture fills in.
+	// meta is current, but for the fields that only a capture fills in.
 	meta         dbfile.Meta
 	points       *points // nil until loaded
 	payloads     payloads
@@ -18,11 +18,11 @@ type state struct {
 }
 
 func newState(meta dbfile.Meta) state {
-	garbage := make([]deadPayload, len(meta.Garbage))
-	for i, ref := range meta.Garbage {
+	garbage := make([]deadPayload, len(meta.Pinned))
+	for i, ref := range meta.Pinned {
 		garbage[i].ref = ref
 	}
-	meta.Garbage = nil
+	meta.Pinned = nil
 	return state{meta: meta, payloads: payloads{garbage: garbage}, history: history{unsaved: meta.History.Next}}
 }
 
@@ -43,6 +43,10 @@ func (s *state) fixSpace(sp *space.Space) {
 // commit also removes the points that have expired by its time.
 func (s *state) apply(c *commit) bool {
 	s.meta.Seq = c.seq
+	s.enterEpoch()
+	// The clock can be set back, and events must not follow it. Expiry must, or one
+	// commit with a clock far ahead would remove every point put until then.
+	s.meta.Time = max(s.meta.Time, c.time)
 	if s.meta.Dim == 0 && c.space != nil {
 		s.fixSpace(c.space)
 	}
@@ -52,7 +56,7 @@ func (s *state) apply(c *commit) bool {
 		s.points.set.Begin(c.count)
 	}
 	_ = eachWrite(c.writes, func(w *dbfile.Write) error { // They have been decoded before.
-		s.write(w, c.inTheWay)
+		s.write(w, c.verdict)
 		return nil
 	})
 	if c.count > 1 {
@@ -60,22 +64,32 @@ func (s *state) apply(c *commit) bool {
 	}
 	s.removeExpired(c.time)
 	s.summarize()
-	return s.recordClosest(c.time)
+	return s.recordClosest()
 }
 
-func (s *state) write(w *dbfile.Write, inTheWay *Neighbor) {
-	if w.Delete {
+func (s *state) write(w *dbfile.Write, verdict *verdict) {
+	switch {
+	case w.Delete:
 		s.remove(w.ID)
-		return
-	}
-	if w.Guarded {
-		if other := s.points.inTheWay(w.ID, w.Coords, w.Gap); other.ID != "" {
-			if inTheWay != nil {
-				*inTheWay = other
-			}
-			return
+	case w.Move:
+		moved := s.points.move(w.ID, w.Coords)
+		if verdict != nil {
+			verdict.moved = moved
 		}
+	case w.Guarded:
+		other := s.points.inTheWay(w.ID, w.Coords, w.Gap)
+		if verdict != nil {
+			verdict.inTheWay = other
+		}
+		if other.ID == "" {
+			s.put(w)
+		}
+	default:
+		s.put(w)
 	}
+}
+
+func (s *state) put(w *dbfile.Write) {
 	var ref dbfile.Ref
 	if len(w.Data) > 0 {
 		s.meta.LastRef++

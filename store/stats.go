@@ -11,6 +11,7 @@ import (
 type Stats struct {
 	ID      uint64 // random; shared only with its copies and backups
 	Seq     uint64 // of the last commit
+	Epoch   uint64 // of the last commit; see [DB.Epoch]
 	Points  int
 	Dim     int           // 0 until the first point fixes it
 	Metric  metric.Metric // zero until Options or the first point fix it
@@ -30,6 +31,13 @@ type Stats struct {
 	Checkpoints    int64 // since Open
 	LastCheckpoint time.Time
 
+	// DroppedCommits is how many commits Open found after a crash that it could not
+	// apply, because they or one before them were incomplete and not known to
+	// have been synced. If any of them is intact, a writer's Open does not remove
+	// that log but renames it, and KeptLog is its path.
+	DroppedCommits int
+	KeptLog        string
+
 	// Err, if not nil, is the failure since which writes are refused.
 	Err error
 }
@@ -40,24 +48,21 @@ func (db *DB) Stats() (Stats, error) {
 	err := db.viewMeta(func(s *state) error {
 		m := &s.meta
 		st = Stats{
-			ID: m.ID, Seq: m.Seq, Points: m.Points, Dim: m.Dim, Metric: m.Metric, Grid: index.Kind(m.Grid),
+			ID: m.ID, Seq: m.Seq, Epoch: s.epoch(), Points: m.Points, Dim: m.Dim, Metric: m.Metric, Grid: index.Kind(m.Grid),
 			Closest:       Pair(m.Closest),
 			HistoryEvents: m.History.Len(), HistoryLimit: m.History.Limit, HistorySince: m.History.Since,
 			Checkpoints: db.checkpoints.Load(), LastCheckpoint: timeOf(m.Written), Err: db.failed(),
+			DroppedCommits: int(db.tornTail.Records), KeptLog: db.tornTail.keptAs,
 		}
 		st.Side, st.Rebuilds = s.indexStats()
 		if db.log != nil {
 			log := db.log.Stats()
 			st.LogBytes, st.Syncs = log.Size, log.Syncs
 		}
-		if db.file == nil {
-			return nil
+		if db.file != nil {
+			st.FileBytes = db.file.Size()
 		}
-		info, err := db.file.Stat()
-		if err == nil {
-			st.FileBytes = info.Size()
-		}
-		return err
+		return nil
 	})
 	return st, err
 }

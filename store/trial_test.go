@@ -43,6 +43,7 @@ type promise struct {
 	written uint64 // those that survive a kill
 	acked   uint64
 	begun   uint64
+	epochs  []uint64 // of commits 1 to begun
 
 	backupAt   uint64 // the seq of the backup, once begun
 	backupDone bool
@@ -116,6 +117,7 @@ func (r *trial) open() (err error) {
 }
 
 func (r *trial) commit() error {
+	r.now.epochs = append(slices.Clip(r.now.epochs[:r.now.begun]), r.db.log.ID())
 	r.now.begun++
 	r.note()
 	if err := r.ledger.commit(r.db, r.now.begun); err != nil {

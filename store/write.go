@@ -19,6 +19,33 @@ func (db *DB) Put(points ...Point) error {
 	return db.applyUnlessEmpty(b)
 }
 
+// Move gives a point new coordinates, as one commit, or returns [ErrNotFound].
+// The point keeps its Data, which is not written again, and its expiry.
+func (db *DB) Move(id string, coords []float64) error {
+	b := borrowBatch()
+	defer b.giveBack()
+	b.Move(id, coords)
+	c, err := db.prepare(b)
+	if err != nil {
+		return err
+	}
+	// A point that is missing already needs no commit.
+	err = db.viewMeta(func(s *state) error {
+		if _, ok := s.points.set.Slot(id); !ok {
+			return notFound(id)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	c.verdict = new(verdict)
+	if _, err := db.commit(c); err != nil || c.verdict.moved {
+		return err
+	}
+	return notFound(id)
+}
+
 // Delete removes the points with the given ids, as one commit. An id that no
 // point has is no error. With no ids Delete does nothing.
 func (db *DB) Delete(ids ...string) error {
@@ -78,8 +105,9 @@ func (db *DB) PutIfClear(p Point, eps float64) (inTheWay Neighbor, ok bool, err 
 		return nil
 	})
 	if err == nil && inTheWay.ID == "" {
-		c.inTheWay = &inTheWay
+		c.verdict = new(verdict)
 		_, err = db.commit(c)
+		inTheWay = c.verdict.inTheWay
 	}
 	return inTheWay, err == nil && inTheWay.ID == "", err
 }
@@ -100,5 +128,5 @@ func (db *DB) Sync() error {
 	if err := db.log.Sync(); err != nil {
 		return db.fail(err)
 	}
-	return nil
+	return db.sound()
 }

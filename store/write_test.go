@@ -311,3 +311,35 @@ func TestWritersWaitForALaggingCheckpoint(t *testing.T) {
 	wg.Wait()
 	mustEqual(t, "Seq", mustStats(t, db).Seq, commits)
 }
+
+func TestMoveKeepsDataAndExpiry(t *testing.T) {
+	path := tempPath(t)
+	db := mustOpen(t, path, nil)
+	var b Batch
+	b.Move("a", []float64{1, 2, 3}) // It finds no point, and fixes no dimension.
+	_, err := db.Apply(&b)
+	mustDo(t, err)
+	mustFail(t, db.Move("a", []float64{1, 2}), ErrNotFound, `"a"`)
+	mustFail(t, db.Move("a", nil), ErrInvalid)
+
+	want := Point{ID: "a", Coords: []float64{1, 2}, Data: []byte("data"), Expires: time.Unix(1<<32, 0)}
+	mustDo(t, db.Put(want))
+	mustFail(t, db.Move("a", []float64{1}), ErrInvalid, `"a"`)
+	mustFail(t, db.Move("a", []float64{1, math.NaN()}), ErrInvalid, `"a"`)
+	want.Coords = []float64{3, 4}
+	mustDo(t, db.Move("a", want.Coords))
+	mustEqual(t, "seq", mustStats(t, db).Seq, 3)
+	killed := tempPath(t)
+	mustCopyKilled(t, db, killed)
+	mustHold(t, db, []Point{want})
+	mustHold(t, mustOpen(t, killed, nil), []Point{want})
+}
+
+func TestMoveOfAPointThatHasJustExpired(t *testing.T) {
+	var clock stepClock
+	db := mustOpenTuned(t, tempPath(t), nil, tuning{now: clock.now})
+	mustDo(t, db.Put(Point{ID: "a", Coords: []float64{0}, Expires: clock.now().Add(time.Second)}))
+	clock.tick()
+	mustFail(t, db.Move("a", []float64{1}), ErrNotFound)
+	mustEqual(t, "points", db.Len(), 0)
+}

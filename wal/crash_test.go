@@ -84,6 +84,9 @@ func crashEverywhere(t *testing.T, seed uint64, intercept func(simdisk.Op) error
 	var r run
 	must(t, r.play(disk, rng))
 	must(t, r.log.Close())
+	if _, tail, err := recoverBytes(disk.State().Files()[name], r.log.ID(), r.promises[len(r.promises)-1].checkpoint); err != nil || tail != (Tail{}) {
+		t.Fatalf("seed %d: a closed log has the tail %+v, %v", seed, tail, err)
+	}
 	for i, step := range disk.Steps() {
 		for range 8 {
 			if err := r.verify(i+1, step.State, rng); err != nil {

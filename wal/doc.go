@@ -7,8 +7,13 @@
 //  2. [Log.Append] each change, and [Log.Wait] before acknowledging it.
 //  3. Now and then [Log.Sync], store a checkpoint with its seq, and
 //     [Log.Release] the records that it covers. Appends go on meanwhile.
-//  4. After a crash, [Replay] what follows the checkpoint, store a new
+//  4. After a crash, [Recover] what follows the checkpoint, store a new
 //     checkpoint, remove the file and start again.
+//
+// The log notes how far it is synced, so that damage is not mistaken for a write
+// that a crash interrupted. Each record carries that note for those before it.
+// For the newest, it is written by Sync, Release and Close, and otherwise within
+// half a second of their sync. The note gets no sync of its own.
 //
 // A log is never reopened for appending. What a crash leaves in it may be
 // readable and yet not on the disk, and a torn tail may hold whole records

@@ -10,7 +10,7 @@ import (
 // The file, with integers little-endian and checksums CRC-32C:
 //
 //	header  | magic 8 | version 4 | id 8 | checksum 4 |
-//	anchor  a frame with seq 0 and no record, rewritten by each Release
+//	anchor  a frame with seq 0 and no record, rewritten to say how far the log is synced
 //	frames  each followed by its record, in any order, amid zeros and old bytes
 //
 //	frame   | id 8 | seq 8 | synced 8 | length 4 | record checksum 4 | checksum 4 |

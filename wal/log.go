@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"sync"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/vfs"
 )
@@ -17,7 +18,7 @@ const bufferSize = 1 << 20
 // Options configure a log. The zero value is the safest choice.
 type Options struct {
 	Sync SyncMode
-	// OnFailure, if not nil, is told when a sync in the background fails, which
+	// OnFailure, if not nil, is told when work in the background fails, which
 	// would otherwise show only at the next call. It must not close the log.
 	OnFailure func(error)
 }
@@ -85,8 +86,11 @@ func Create(path string, after uint64, opts *Options) (*Log, error) {
 	if err != nil {
 		return nil, errors.Join(err, file.Close(), fs.Remove(path))
 	}
-	if mode == SyncEverySecond {
-		l.ticker.Go(func() { l.syncEverySecond(onFailure) })
+	switch mode {
+	case SyncAlways:
+		l.ticker.Go(func() { l.repeat(anchorInterval, l.anchor, onFailure) })
+	case SyncEverySecond:
+		l.ticker.Go(func() { l.repeat(time.Second, l.Sync, onFailure) })
 	}
 	return l, nil
 }
@@ -195,12 +199,7 @@ func (l *Log) doIO(do func() error) error {
 // checkpoint must cover. With regular releases the file stays at about twice
 // what is appended from one to the next. Release costs a sync.
 func (l *Log) Release(seq uint64) error {
-	if err := l.syncTo(seq); err != nil {
-		return err
-	}
-	err := l.withWriter(func() error {
-		return l.doIO(func() error { return l.writer.anchor(seq) })
-	})
+	err := l.syncAndAnchor(seq)
 	if err == nil {
 		err = l.syncAgain()
 	}
@@ -230,7 +229,13 @@ func (l *Log) Close() error {
 		return ErrClosed
 	}
 	l.closed = true
-	_ = l.syncUntil(func() bool { return l.stats.Synced == l.stats.Last }) // A failure stays in l.err.
+	last := l.stats.Last
+	l.mu.Unlock()
+	close(l.stop)
+	l.ticker.Wait()
+	_ = l.syncAndAnchor(last) // A failure stays in l.err.
+
+	l.mu.Lock()
 	for l.syncing {
 		l.syncEnded.Wait()
 	}
@@ -238,8 +243,6 @@ func (l *Log) Close() error {
 	l.err = cmp.Or(err, ErrClosed)
 	l.mu.Unlock()
 
-	close(l.stop)
-	l.ticker.Wait()
 	l.writeMu.Lock()
 	defer l.writeMu.Unlock()
 	return errors.Join(err, l.writer.file.Close())

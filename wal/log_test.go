@@ -64,9 +64,14 @@ func replayFile(path string, id, after uint64) (records [][]byte, err error) {
 	return records, err
 }
 
-func replayBytes(file []byte, id, after uint64) (records [][]byte, err error) {
+func recoverBytes(file []byte, id, after uint64) (records [][]byte, tail Tail, err error) {
 	r := reader{file: bytes.NewReader(file), size: int64(len(file))}
-	err = r.replay(id, after, collect(&records, after))
+	tail, err = r.recover(id, after, collect(&records, after))
+	return records, tail, err
+}
+
+func replayBytes(file []byte, id, after uint64) ([][]byte, error) {
+	records, _, err := recoverBytes(file, id, after)
 	return records, err
 }
 

@@ -8,59 +8,123 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 // sample returns a log in which each record was synced before the next was
-// appended, and the offsets at which the records end.
-func sample(tb testing.TB) (file []byte, id uint64, records [][]byte, ends []int) {
+// appended, and the offsets at which the records end. Unless it is anchored, it
+// was killed just after the last sync.
+func sample(tb testing.TB, anchored bool) (file []byte, id uint64, records [][]byte, ends []int) {
 	path := filepath.Join(tb.TempDir(), name)
-	l := create(tb, path, SyncAlways)
+	l := create(tb, path, SyncManual)
 	records = [][]byte{[]byte("one"), make([]byte, 40), {}, []byte("the last")}
 	for _, record := range records {
-		must(tb, commit(l, record))
+		seq, err := l.Append(record)
+		must(tb, errors.Join(err, l.syncTo(seq)))
 		ends = append(ends, recordsAt+int(l.Stats().Bytes))
 	}
-	must(tb, l.Close())
+	if anchored {
+		must(tb, l.Sync())
+	}
 	file, err := os.ReadFile(path)
-	must(tb, err)
+	must(tb, errors.Join(err, l.Close()))
 	return file[:ends[len(ends)-1]], l.ID(), records, ends
 }
 
-func TestFlippedBitIsCorruptionUnlessInTheTail(t *testing.T) {
-	file, id, records, ends := sample(t)
-	for bit := range 8 * len(file) {
-		at := bit / 8
-		file[at] ^= 1 << (bit % 8)
-		got, err := replayBytes(file, id, 0)
-		file[at] ^= 1 << (bit % 8)
+func TestFlippedBitIsCorruptionOrAReportedTail(t *testing.T) {
+	for _, anchored := range []bool{false, true} {
+		file, id, records, ends := sample(t, anchored)
+		for bit := range 8 * len(file) {
+			at := bit / 8
+			file[at] ^= 1 << (bit % 8)
+			got, tail, err := recoverBytes(file, id, 0)
+			file[at] ^= 1 << (bit % 8)
 
-		whole, _ := slices.BinarySearch(ends, at+1)
-		want, wantErr := records[:whole], ErrCorrupt
-		if at >= anchorAt && at < recordsAt {
-			want, wantErr = records, nil
-		} else if whole == len(records)-1 {
-			wantErr = nil
-		}
-		if !errors.Is(err, wantErr) || !equal(got, want) {
-			t.Fatalf("byte %d: got %q, %v; want %q, %v", at, got, err, want, wantErr)
+			whole, _ := slices.BinarySearch(ends, at+1)
+			want, wantErr := records[:whole], ErrCorrupt
+			wantTail := Tail{Records: uint64(len(records) - whole), Sound: uint64(len(records) - whole - 1)}
+			switch {
+			case at < anchorAt:
+				wantTail = Tail{}
+			case at < recordsAt:
+				want, wantTail, wantErr = records, Tail{}, nil
+			case whole == len(records)-1 && !anchored:
+				wantErr = nil
+			}
+			if !errors.Is(err, wantErr) || !equal(got, want) || tail != wantTail {
+				t.Fatalf("anchored %v, byte %d: got %q, %+v, %v; want %q, %+v, %v", anchored, at, got, tail, err, want, wantTail, wantErr)
+			}
 		}
 	}
 }
 
 func TestCutOrZeroedTailKeepsTheRecordsBeforeIt(t *testing.T) {
-	file, id, records, ends := sample(t)
-	for size := headerSize; size <= len(file); size++ {
-		zeroed := slices.Concat(file[:size], make([]byte, len(file)))
-		intact := size // Zeros in the place of zeros do no harm.
-		for intact < len(file) && file[intact] == 0 {
-			intact++
-		}
-		for kept, damaged := range map[int][]byte{size: file[:size], intact: zeroed} {
-			whole, _ := slices.BinarySearch(ends, kept+1)
-			if got, err := replayBytes(damaged, id, 0); err != nil || !equal(got, records[:whole]) {
-				t.Fatalf("%d bytes of %d kept: got %q, %v", size, len(damaged), got, err)
+	for _, anchored := range []bool{false, true} {
+		file, id, records, ends := sample(t, anchored)
+		for size := headerSize; size <= len(file); size++ {
+			zeroed := slices.Concat(file[:size], make([]byte, len(file)))
+			intact := size // Zeros in the place of zeros do no harm.
+			for intact < len(file) && file[intact] == 0 {
+				intact++
+			}
+			for kept, damaged := range map[int][]byte{size: file[:size], intact: zeroed} {
+				whole, _ := slices.BinarySearch(ends, kept+1)
+				var wantErr error
+				if anchored && kept >= recordsAt && whole < len(records) {
+					wantErr = ErrCorrupt
+				}
+				if got, err := replayBytes(damaged, id, 0); !errors.Is(err, wantErr) || !equal(got, records[:whole]) {
+					t.Fatalf("anchored %v, %d bytes of %d kept: got %q, %v", anchored, size, len(damaged), got, err)
+				}
 			}
 		}
+	}
+}
+
+// The records share one sync, so none of them shows that the first was synced.
+func TestEveryModeNotesHowFarItIsSynced(t *testing.T) {
+	for mode, finish := range map[SyncMode]func(*Log){
+		SyncAlways:      func(l *Log) { must(t, l.Wait(3)); time.Sleep(anchorInterval) },
+		SyncEverySecond: func(*Log) { time.Sleep(time.Second) },
+		SyncManual:      func(l *Log) { must(t, l.Sync()) },
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			l, disk := createSimulated(t, mode)
+			for range 3 {
+				_, err := l.Append([]byte("record"))
+				must(t, err)
+			}
+			finish(l)
+			synctest.Wait()
+			file := disk.State().Files()[name]
+			file[recordsAt+frameSize] ^= 1
+			if _, tail, err := recoverBytes(file, l.ID(), 0); !errors.Is(err, ErrCorrupt) || tail != (Tail{3, 2}) {
+				t.Errorf("mode %d: %+v, %v", mode, tail, err)
+			}
+			steps := len(disk.Steps())
+			time.Sleep(time.Minute)
+			if l.Stats().Syncs != 1 || len(disk.Steps()) != steps {
+				t.Errorf("mode %d: %d syncs, and %d steps while idle", mode, l.Stats().Syncs, len(disk.Steps())-steps)
+			}
+			must(t, l.Close())
+		})
+	}
+}
+
+func TestSalvageGoesPastDamage(t *testing.T) {
+	file, id, _, ends := sample(t, true)
+	file[0] ^= 1
+	file[ends[1]-1] ^= 1
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, file, 0o600))
+	var seqs []uint64
+	tail, err := Salvage(path, id, 0, func(seq uint64, _ []byte) error {
+		seqs = append(seqs, seq)
+		return nil
+	})
+	if !errors.Is(err, ErrCorrupt) || tail != (Tail{3, 2}) || !slices.Equal(seqs, []uint64{1, 3, 4}) {
+		t.Errorf("got %v, %+v, %v", seqs, tail, err)
 	}
 }
 
@@ -143,7 +207,7 @@ func TestFramesAreFoundAcrossReadWindows(t *testing.T) {
 // FuzzReplay damages a log. The frames are fuzzed both as they are and with
 // their checksums made good, which a fuzzer would never find by itself.
 func FuzzReplay(f *testing.F) {
-	file, id, records, _ := sample(f)
+	file, id, records, _ := sample(f, false)
 	f.Add([]byte{}, uint16(0), uint16(0))
 	f.Add([]byte{0, 0, 0, 0, 0xff}, uint16(recordsAt+8), uint16(3))
 	f.Add([]byte{0xff, 0xff, 0xff, 0x7f}, uint16(recordsAt+24), uint16(0))
@@ -152,8 +216,9 @@ func FuzzReplay(f *testing.F) {
 		for i, flip := range flips {
 			damaged[(int(at)+i)%len(damaged)] ^= flip
 		}
-		got, err := replayBytes(damaged, id, 0)
-		if !isPrefix(got, records) || err != nil && !errors.Is(err, ErrCorrupt) {
+		got, tail, err := recoverBytes(damaged, id, 0)
+		if !isPrefix(got, records) || tail.Sound > tail.Records || uint64(len(got))+tail.Sound > uint64(len(records)) ||
+			err != nil && !errors.Is(err, ErrCorrupt) {
 			t.Fatalf("got %q, %v", got, err)
 		}
 

@@ -45,7 +45,34 @@ func (l *Log) Sync() error {
 	if err != nil {
 		return err
 	}
-	return l.syncTo(last)
+	return l.syncAndAnchor(last)
+}
+
+func (l *Log) syncAndAnchor(seq uint64) error {
+	if err := l.syncTo(seq); err != nil {
+		return err
+	}
+	return l.anchor()
+}
+
+// anchorInterval is how often the anchor catches up under SyncAlways. Doing so
+// after every sync would give the next one a second page to write.
+const anchorInterval = time.Second / 2
+
+// anchor notes in the file how far it is synced.
+func (l *Log) anchor() error {
+	l.writeMu.Lock()
+	defer l.writeMu.Unlock()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	synced := l.stats.Synced
+	if synced == l.writer.anchored {
+		return nil
+	}
+	if l.err != nil {
+		return l.err
+	}
+	return l.doIO(func() error { return l.writer.anchor(synced) })
 }
 
 func (l *Log) syncTo(seq uint64) error {
@@ -118,15 +145,16 @@ func (l *Log) flush(seq uint64) (written uint64, err error) {
 	return written, err
 }
 
-func (l *Log) syncEverySecond(onFailure func(error)) {
-	tick := time.NewTicker(time.Second)
+// repeat does some work at intervals, until it fails or the log closes.
+func (l *Log) repeat(interval time.Duration, work func() error, onFailure func(error)) {
+	tick := time.NewTicker(interval)
 	defer tick.Stop()
 	for {
 		select {
 		case <-l.stop:
 			return
 		case <-tick.C:
-			if err := l.Sync(); err != nil {
+			if err := work(); err != nil {
 				if onFailure != nil && !errors.Is(err, ErrClosed) {
 					onFailure(err)
 				}

@@ -15,7 +15,7 @@ const (
 	maxGrowth  = 1 << 20
 	smallWrite = 32 << 10
 
-	// keptSize is how much unused file outlasts a Release.
+	// keptSize is how much unused file outlasts any Release.
 	keptSize = 32 << 20
 )
 
@@ -30,6 +30,8 @@ type writer struct {
 	anchored uint64 // the synced mark of the anchor
 	room     allocator
 	size     atomic.Int64
+
+	sinceRelease int64 // bytes of records written
 }
 
 // start writes the header and the anchor. It must not grow the file further:
@@ -58,6 +60,7 @@ func (w *writer) write(batch []byte, tail [][]byte, last, synced uint64) error {
 		at += int64(len(part))
 	}
 	w.written = last
+	w.sinceRelease += size
 	if grows && size < smallWrite {
 		return w.preallocate()
 	}
@@ -91,12 +94,10 @@ func (w *writer) preallocate() error {
 	return nil
 }
 
-// anchor notes that the log reached seq, which no record may be left to show
-// once they are released. If this write is torn, record seq still shows it.
+// anchor notes that the log is synced up to seq. Once records are released, only
+// the anchor may be left to show that the log reached the checkpoint. If this
+// write is torn, record seq shows it: it is durable, and not yet released.
 func (w *writer) anchor(seq uint64) error {
-	if seq <= w.anchored {
-		return nil
-	}
 	w.anchored = seq
 	var b [frameSize]byte
 	frame{synced: seq}.encode(b[:], w.id, anchorAt)
@@ -104,9 +105,10 @@ func (w *writer) anchor(seq uint64) error {
 }
 
 // release lets the records up to seq be overwritten, and gives back the room
-// that a burst took.
+// that a burst took. It keeps what the present pace of writing will need again.
 func (w *writer) release(seq uint64) error {
-	size := max(w.room.release(seq), keptSize)
+	size := max(w.room.release(seq), keptSize, 3*w.sinceRelease)
+	w.sinceRelease = 0
 	if size >= w.size.Load() {
 		return nil
 	}

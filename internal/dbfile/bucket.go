@@ -3,13 +3,15 @@ package dbfile
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"iter"
+	"slices"
 
 	"go.etcd.io/bbolt"
 )
 
-// A bucket is a bbolt bucket of checksummed values under 64-bit keys. Its digest, kept
-// in Meta, is the sum of those checksums. The digest catches what they cannot:
-// a value that is missing, or intact but out of date.
+// A bucket holds checksummed values under 64-bit keys. Its digest, kept in Meta,
+// is the sum of those checksums. The digest catches what they cannot: a value
+// that is missing, or intact but out of date.
 type bucket int
 
 const (
@@ -17,6 +19,8 @@ const (
 	rowsBucket
 	dataBucket
 	historyBucket
+	epochsBucket
+	garbageBucket
 	bucketCount
 
 	// metaBucket holds Meta under keys 0 and 1, twice so that damage to one copy
@@ -24,7 +28,11 @@ const (
 	metaBucket = bucketCount
 )
 
-var bucketNames = [...]string{"ids", "rows", "data", "history", "cpdb"}
+var bucketNames = [...]string{"ids", "rows", "data", "history", "epochs", "garbage", "cpdb"}
+
+// optional reports whether a bucket is created only for its first value, as are
+// all that format 1 did not have.
+func (bk bucket) optional() bool { return bk > historyBucket && bk != metaBucket }
 
 func (bk bucket) String() string { return bucketNames[bk] }
 
@@ -66,58 +74,123 @@ func storedChecksum(raw []byte) uint64 {
 
 // A txn is a bbolt transaction with the Meta that goes with it.
 type txn struct {
-	buckets [len(bucketNames)]*bbolt.Bucket
+	tx      *bbolt.Tx
+	buckets [len(bucketNames)]*bbolt.Bucket // nil until opened
 	meta    Meta
+	written int // bytes of values put
 }
 
-func newTxn(tx *bbolt.Tx, meta Meta) (*txn, error) {
-	t := &txn{meta: meta}
-	for i, name := range bucketNames {
-		t.buckets[i] = tx.Bucket([]byte(name))
-		if t.buckets[i] == nil {
-			return nil, Corruptf("bucket %s is missing", name)
+func newTxn(tx *bbolt.Tx) (*txn, error) {
+	t := &txn{tx: tx}
+	for bk := range metaBucket + 1 {
+		if !bk.optional() && t.open(bk) == nil {
+			return nil, Corruptf("bucket %s is missing", bk)
 		}
-		t.buckets[i].FillPercent = 1 // new keys only ever come at the end
 	}
 	return t, nil
 }
 
-func (t *txn) bolt(bk bucket) *bbolt.Bucket { return t.buckets[bk] }
+// open returns a bucket, or nil if it does not exist.
+func (t *txn) open(bk bucket) *bbolt.Bucket {
+	if t.buckets[bk] != nil {
+		return t.buckets[bk]
+	}
+	b := t.tx.Bucket([]byte(bk.String()))
+	if b != nil {
+		b.FillPercent = 1 // New keys come at the end, or in the place of old ones.
+	}
+	t.buckets[bk] = b
+	return b
+}
+
+// get returns a value with its checksum, unverified, or nil.
+func (t *txn) get(bk bucket, key uint64) []byte {
+	if b := t.open(bk); b != nil {
+		return b.Get(encodeKey(key))
+	}
+	return nil
+}
+
+// from yields the values from a key on, with their checksums, unverified. The
+// bucket must not change meanwhile.
+func (t *txn) from(bk bucket, first uint64) iter.Seq2[uint64, []byte] {
+	return func(yield func(uint64, []byte) bool) {
+		if t.open(bk) == nil {
+			return
+		}
+		cursor := t.open(bk).Cursor()
+		for key, raw := cursor.Seek(encodeKey(first)); key != nil; key, raw = cursor.Next() {
+			// Only damage makes other keys, and a scan reports it.
+			if len(key) == 8 && binary.BigEndian.Uint64(key) >= first && !yield(binary.BigEndian.Uint64(key), raw) {
+				return
+			}
+		}
+	}
+}
 
 // put stores values, which bbolt holds on to until the transaction ends.
 func (t *txn) put(bk bucket, values ...Value) error {
+	if len(values) > 0 && t.open(bk) == nil {
+		if _, err := t.tx.CreateBucket([]byte(bk.String())); err != nil {
+			return err
+		}
+	}
 	for _, v := range values {
 		key := encodeKey(v.Key)
 		raw := bk.withChecksum(key, v.Body)
-		t.meta.digests[bk] += storedChecksum(raw) - storedChecksum(t.bolt(bk).Get(key))
-		if err := t.bolt(bk).Put(key, raw); err != nil {
+		t.meta.digests[bk] += storedChecksum(raw) - storedChecksum(t.open(bk).Get(key))
+		t.written += len(raw)
+		if err := t.open(bk).Put(key, raw); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (t *txn) remove(bk bucket, key uint64) error {
-	k := encodeKey(key)
-	t.meta.digests[bk] -= storedChecksum(t.bolt(bk).Get(k))
-	return t.bolt(bk).Delete(k)
+// remove removes the values with the given keys, which ascend. It takes the last
+// first, which spares bbolt from shifting the others.
+func (t *txn) remove(bk bucket, keys ...uint64) error {
+	if t.open(bk) == nil {
+		return nil
+	}
+	for _, key := range slices.Backward(keys) {
+		t.meta.digests[bk] -= storedChecksum(t.get(bk, key))
+		if err := t.open(bk).Delete(encodeKey(key)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// removeRange removes the keys from lo to hi-1, last first, which spares bbolt
-// from shifting the others.
+// removeRange removes the values with keys from lo to hi-1.
 func (t *txn) removeRange(bk bucket, lo, hi uint64) error {
-	for ; hi > lo; hi-- {
-		if err := t.remove(bk, hi-1); err != nil {
-			return err
+	var keys []uint64
+	for key := range t.from(bk, lo) {
+		if key >= hi {
+			break
+		}
+		keys = append(keys, key)
+	}
+	return t.remove(bk, keys...)
+}
+
+// readMeta sets t.meta to the first sound copy that the transaction holds.
+func (t *txn) readMeta() (err error) {
+	for key := range uint64(2) {
+		var v Value
+		v, err = metaBucket.verify(encodeKey(key), t.get(metaBucket, key))
+		if err == nil {
+			t.meta, err = decodeMeta(v.Body)
+			break
 		}
 	}
-	return nil
+	return err
 }
 
 func (t *txn) putMeta() error {
 	for i := range uint64(2) {
 		key := encodeKey(i)
-		if err := t.bolt(metaBucket).Put(key, metaBucket.withChecksum(key, t.meta.encode())); err != nil {
+		if err := t.open(metaBucket).Put(key, metaBucket.withChecksum(key, t.meta.encode())); err != nil {
 			return err
 		}
 	}
@@ -133,8 +206,11 @@ type scanner struct {
 }
 
 func (t *txn) scan(bk bucket) *scanner {
-	s := &scanner{bucket: bk, cursor: t.bolt(bk).Cursor(), digest: t.meta.digests[bk]}
-	s.key, s.raw = s.cursor.First()
+	s := &scanner{bucket: bk, digest: t.meta.digests[bk]}
+	if b := t.open(bk); b != nil {
+		s.cursor = b.Cursor()
+		s.key, s.raw = s.cursor.First()
+	}
 	return s
 }
 

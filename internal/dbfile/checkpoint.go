@@ -1,38 +1,108 @@
 package dbfile
 
-// A Checkpoint is what changed between the file's commit and a later one.
-// Values are in key order.
+import (
+	"cmp"
+	"math"
+)
+
+// A Checkpoint is what changed between the file's commit and a later one. It may
+// repeat what the file already has. Values are in key order.
 type Checkpoint struct {
 	Meta    Meta
 	IDs     []Value // by block
 	Rows    []Value // by block, for at least every block in IDs
 	History []Value // from EncodeHistory
+	Epochs  []Epoch
 	Packs   []Value // from Packs.Freeze
-	Dead    []Ref   // payloads to remove, in order
+	Dead    []Ref   // payloads that nothing needs any more, in order
 }
 
-// Write stores c in one transaction. It may use the spare capacity of c's
-// values.
-func (f *File) Write(c *Checkpoint) error {
-	return f.update(func(t *txn) error {
-		old := t.meta
-		t.meta = c.Meta
-		t.meta.digests = old.digests
-		if err := t.removeOutdated(&old); err != nil {
-			return err
-		}
-		stored, unsaved := splitRefs(c.Dead, uint64(old.LastRef))
-		if err := t.purge(stored); err != nil {
-			return err
-		}
-		if err := t.putBlocks(c.IDs, c.Rows); err != nil {
-			return err
-		}
-		if err := t.put(dataBucket, packsWithout(c.Packs, unsaved)...); err != nil {
-			return err
-		}
-		return t.put(historyBucket, c.History...)
+// Steps cuts the writing of many payloads into transactions of a modest size,
+// each synced. A sync of the log has to wait for whatever the disk is writing,
+// and a read of Data for bbolt to copy its transaction when the file grows, so
+// a step is the longest that either waits. The zero value is ready to use.
+type Steps struct {
+	Bytes int             // about how much a step writes; 0 for the default
+	Done  func(bytes int) // if not nil, is told of each step
+}
+
+func (s Steps) bytes() int { return cmp.Or(s.Bytes, 4<<20) }
+
+// step is update, as one of the steps.
+func (f *File) step(steps Steps, fn func(*txn) error) error {
+	written := 0
+	err := f.update(func(t *txn) error {
+		err := fn(t)
+		written = t.written
+		return err
 	})
+	if err == nil && steps.Done != nil {
+		steps.Done(written)
+	}
+	return err
+}
+
+// Write stores c, and may use the spare capacity of its values. One transaction
+// takes the file from its commit to c's. Those before it only add payloads past
+// the file's LastRef, which count for nothing yet, and those after it only remove
+// dead ones. So a crash or a failure leaves one of the two commits.
+func (f *File) Write(c *Checkpoint, steps Steps) error {
+	old := f.Meta()
+	stored, unsaved := splitRefs(c.Dead, uint64(old.LastRef))
+	packs := packsWithout(packsAfter(c.Packs, old.LastRef), unsaved)
+	for next := uint64(old.LastRef) + 1; ; {
+		var some []Value
+		some, packs = splitValues(packs, steps.bytes())
+		err := f.step(steps, func(t *txn) error {
+			// An interrupted Write may have left packs that were cut differently.
+			if err := t.removeRange(dataBucket, next, math.MaxUint64); err != nil {
+				return err
+			}
+			if len(packs) == 0 {
+				if err := t.advance(c, stored); err != nil {
+					return err
+				}
+			}
+			return t.put(dataBucket, some...)
+		})
+		if err != nil {
+			return err
+		}
+		if len(packs) == 0 {
+			return f.sweep(steps)
+		}
+		next = some[len(some)-1].Key + 1
+	}
+}
+
+// splitValues splits off the first values that together reach a size.
+func splitValues(values []Value, bytes int) (first, rest []Value) {
+	n := 0
+	for n < len(values) && bytes > 0 {
+		bytes -= len(values[n].Body)
+		n++
+	}
+	return values[:n], values[n:]
+}
+
+// advance stores all of c but its packs.
+func (t *txn) advance(c *Checkpoint, dead []Ref) error {
+	old := t.meta
+	t.meta = c.Meta
+	t.meta.digests = old.digests
+	if err := t.removeOutdated(&old); err != nil {
+		return err
+	}
+	if err := t.markDead(dead); err != nil {
+		return err
+	}
+	if err := t.putBlocks(c.IDs, c.Rows); err != nil {
+		return err
+	}
+	if err := t.putEpochs(c.Epochs); err != nil {
+		return err
+	}
+	return t.put(historyBucket, c.History...)
 }
 
 func (t *txn) putBlocks(ids, rows []Value) error {
@@ -40,7 +110,7 @@ func (t *txn) putBlocks(ids, rows []Value) error {
 		return err
 	}
 	for _, v := range rows {
-		s := stamp{uint32(storedChecksum(t.bolt(idsBucket).Get(encodeKey(v.Key)))), t.meta.Seq}
+		s := stamp{uint32(storedChecksum(t.get(idsBucket, v.Key))), t.meta.Seq}
 		if err := t.put(rowsBucket, Value{v.Key, s.append(v.Body)}); err != nil {
 			return err
 		}
@@ -62,31 +132,4 @@ func (t *txn) removeOutdated(old *Meta) error {
 	oldLo, oldHi := old.History.chunks()
 	lo, _ := t.meta.History.chunks()
 	return t.removeRange(historyBucket, oldLo, min(lo, oldHi))
-}
-
-// purge rewrites the stored packs that hold dead payloads.
-func (t *txn) purge(dead []Ref) error {
-	for len(dead) > 0 {
-		key, raw := t.bolt(dataBucket).Cursor().Seek(encodeKey(uint64(dead[0])))
-		pack, damage := dataBucket.verify(key, raw)
-		if damage != nil || pack.Key < uint64(dead[0]) {
-			// Failing here would make one bad payload block every checkpoint.
-			// The pack stays as it is, for reads and Check to report.
-			dead = dead[1:]
-			continue
-		}
-		var inPack []Ref
-		var err error
-		inPack, dead = splitRefs(dead, pack.Key)
-		pack.Body = packWithout(pack.Body, inPack)
-		if len(pack.Body) == 0 {
-			err = t.remove(dataBucket, pack.Key)
-		} else {
-			err = t.put(dataBucket, pack)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -17,6 +17,8 @@ var sampleWrites = []Write{
 	{ID: "a", Coords: []float64{1, -2}},
 	{ID: strings.Repeat("long", 40), Coords: make([]float64, 130)},
 	{ID: "gone", Delete: true},
+	{ID: "moved", Move: true, Coords: []float64{4, 5}},
+	{ID: strings.Repeat("far", 50), Move: true, Coords: []float64{6}},
 	{ID: "all", Coords: []float64{3}, Data: []byte("data"), Expires: 1 << 60, Guarded: true, Gap: 0.5},
 }
 
@@ -54,7 +56,7 @@ func FuzzWrite(f *testing.F) {
 			t.Fatalf("the fast path leaves %d bytes, %v; the plain one %d, %v", len(rest), err, len(plainRest), plainErr)
 		}
 		if err != nil {
-			if !errors.Is(err, ErrCorrupt) {
+			if !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrVersion) {
 				t.Fatal(err)
 			}
 			return
@@ -87,9 +89,9 @@ func FuzzBlock(f *testing.F) {
 }
 
 var sampleMeta = Meta{
-	ID: 1, Seq: 2, LogID: 3, Open: true, Dim: 2, Metric: metric.Geo, Grid: live.BTree, Points: 4,
+	ID: 1, Seq: 2, LogID: 3, Open: true, Epoch: 21, Time: 22, Dim: 2, Metric: metric.Geo, Grid: live.BTree, Points: 4,
 	Closest: live.Pair{A: "a", B: "b", Distance: 5}, NextExpiry: 6, History: HistoryWindow{Limit: 7, First: 8, Next: 9, Since: 10},
-	LastRef: 300, Garbage: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [bucketCount]uint64{15, 16, 17, 18},
+	LastRef: 300, Pinned: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [bucketCount]uint64{15, 16, 17, 18, 19, 20},
 }
 
 func TestMetaRoundTrip(t *testing.T) {
@@ -118,20 +120,51 @@ func FuzzMeta(f *testing.F) {
 	})
 }
 
+// What a later cpdb adds to format 2 must be refused, not misread or called damage.
+func TestUnknownFeaturesAreTooNew(t *testing.T) {
+	plain := (&Meta{}).encode()
+	_, err := decodeMeta(append(plain[:len(plain)-1], 1, 99, 2, 0, 0))
+	wantError(t, err, ErrVersion, "field 99")
+	_, err = decodeMeta(bytes.Replace(sampleMeta.encode(), []byte("geo"), []byte("new"), 1))
+	wantError(t, err, ErrVersion, `"new"`)
+	_, err = new(Write).Decode([]byte{writeFlagsEnd, 1, 0})
+	wantError(t, err, ErrVersion, "kind 32")
+}
+
 func FuzzPack(f *testing.F) {
 	f.Add(appendPayload(appendPayload(nil, 0, 3, []byte("three")), 3, 500, []byte("more")), uint64(3))
 	f.Fuzz(func(t *testing.T, pack []byte, dead uint64) {
 		var got, want []string
+		var last Ref
 		for ref, data := range payloads(pack) {
+			if ref <= last {
+				return // No pack is written so.
+			}
+			last = ref
 			if ref != Ref(dead) {
 				want = append(want, fmt.Sprintf("%d %x", ref, data))
 			}
 		}
-		for ref, data := range payloads(packWithout(pack, []Ref{Ref(dead)})) {
-			got = append(got, fmt.Sprintf("%d %x", ref, data))
+		for _, kept := range packsWithout([]Value{{uint64(last), pack}}, []Ref{Ref(dead)}) {
+			for ref, data := range payloads(kept.Body) {
+				got = append(got, fmt.Sprintf("%d %x", ref, data))
+			}
 		}
 		if !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
+		}
+	})
+}
+
+func FuzzGarbage(f *testing.F) {
+	f.Add(garbage{true, []Ref{3, 4, 900}}.encode())
+	f.Fuzz(func(t *testing.T, body []byte) {
+		g, err := decodeGarbage(Value{Body: body})
+		if errors.Is(err, ErrCorrupt) {
+			return
+		}
+		if again, err := decodeGarbage(Value{Body: g.encode()}); err != nil || !reflect.DeepEqual(again, g) {
+			t.Fatalf("%v came back as %v, %v", g, again, err)
 		}
 	})
 }

@@ -8,10 +8,11 @@ import (
 // TimeBytes is the length of the time that begins a commit. Its writes follow.
 const TimeBytes = 8
 
-// A Write puts or deletes one point.
+// A Write puts, moves or deletes one point.
 type Write struct {
 	ID      string
 	Delete  bool
+	Move    bool // only the coordinates change, and only if the point exists
 	Coords  []float64
 	Data    []byte
 	Expires int64 // Unix nanoseconds; 0 for never
@@ -21,12 +22,14 @@ type Write struct {
 	Gap     float64
 }
 
-// The flags that begin a write.
+// The flags that begin a write. Greater values are left for other kinds of entry
+// in a commit, and a reader that meets one refuses the database as too new.
 const (
 	writeDelete = 1 << iota
 	writeData
 	writeExpires
 	writeGuarded
+	writeMove
 	writeFlagsEnd
 )
 
@@ -44,6 +47,10 @@ func (w *Write) Append(b []byte) []byte {
 	flags := len(b)
 	b = appendSized(append(b, 0), w.ID)
 	b = appendFloats(appendInt(b, len(w.Coords)), w.Coords)
+	if w.Move {
+		b[flags] = writeMove
+		return b
+	}
 	if len(w.Data) > 0 {
 		b[flags] |= writeData
 		b = appendSized(b, w.Data)
@@ -62,8 +69,8 @@ func (w *Write) Append(b []byte) []byte {
 // Decode reads the first write in b into w and returns the rest of b. It
 // allocates nothing: ID and Data share memory with b, and Coords is reused.
 func (w *Write) Decode(b []byte) (rest []byte, err error) {
-	// Most writes are bare puts in which each length takes one byte.
-	if len(b) < 2 || b[0] != 0 || b[1] >= 0x80 {
+	// Most writes are bare puts or moves in which each length takes one byte.
+	if len(b) < 2 || b[0]&^writeMove != 0 || b[1] >= 0x80 {
 		return w.decodeAny(b)
 	}
 	idEnd := 2 + int(b[1])
@@ -72,6 +79,7 @@ func (w *Write) Decode(b []byte) (rest []byte, err error) {
 	}
 	end := idEnd + 1 + 8*int(b[idEnd])
 	w.ID, w.Coords = asString(b[2:idEnd]), decodeFloats(w.Coords[:0], b[idEnd+1:end])
+	w.Move = b[0] == writeMove
 	w.Delete, w.Data, w.Expires, w.Guarded, w.Gap = false, nil, 0, false, 0
 	return b[end:], nil
 }
@@ -81,8 +89,11 @@ func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b
 
 func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 	d := decoder{rest: b}
-	flags := d.upTo(writeFlagsEnd - 1)
-	*w = Write{ID: asString(d.sized()), Delete: flags == writeDelete, Coords: w.Coords[:0]}
+	flags := d.uvarint()
+	if flags >= writeFlagsEnd {
+		return nil, unknownFeature("a commit with an entry of kind", flags)
+	}
+	*w = Write{ID: asString(d.sized()), Delete: flags == writeDelete, Move: flags == writeMove, Coords: w.Coords[:0]}
 	if !w.Delete {
 		w.Coords = d.floats(w.Coords, d.upTo(len(d.rest)))
 	}
@@ -95,7 +106,7 @@ func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 	if flags&writeGuarded != 0 {
 		w.Guarded, w.Gap = true, d.float()
 	}
-	if d.bad || flags&writeDelete != 0 && !w.Delete {
+	if d.bad || flags&writeDelete != 0 && !w.Delete || flags&writeMove != 0 && !w.Move {
 		return nil, Corruptf("a commit is malformed")
 	}
 	return d.rest, nil

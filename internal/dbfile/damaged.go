@@ -3,7 +3,6 @@ package dbfile
 import (
 	"cmp"
 	"errors"
-	"io"
 	"maps"
 	"os"
 	"slices"
@@ -16,11 +15,11 @@ type DamagedFile struct {
 	Meta   Meta
 	Damage []error // what has been found wrong so far
 
-	closer io.Closer
-	file   *os.File
-	tree   *walker // nil if the metadata had to be searched for
-	roots  map[string][]byte
-	free   *walker // has the pages known to be out of date
+	close func() error
+	file  *os.File
+	tree  *walker // nil if the metadata had to be searched for
+	roots map[string][]byte
+	free  *walker // has the pages known to be out of date
 }
 
 // OpenDamaged opens a file in which some copy of the metadata can be found.
@@ -30,9 +29,9 @@ func OpenDamaged(path string) (*DamagedFile, error) {
 	if info, statErr := os.Stat(path); errors.Is(err, ErrCorrupt) && statErr == nil && info.Mode().IsRegular() {
 		// Nobody can open such a file for writing, so it needs no lock.
 		f.file, err = os.Open(path)
-		f.closer = f.file
+		f.close = f.file.Close
 	} else if err == nil {
-		f.file, f.closer = locked.os, locked
+		f.file, f.close = locked.os, locked.release
 	}
 	if err != nil {
 		return nil, err
@@ -69,7 +68,7 @@ func (f *DamagedFile) followMeta() error {
 
 func (f *DamagedFile) searchMeta() (found bool) {
 	f.search(metaBucket, func(v Value) {
-		if m, err := decodeMeta(v.Body); err == nil && (!found || m.Written > f.Meta.Written) {
+		if m, err := decodeMeta(v.Body); err == nil && (!found || cmp.Or(cmp.Compare(m.Seq, f.Meta.Seq), cmp.Compare(m.Written, f.Meta.Written)) > 0) {
 			f.Meta, found = m, true
 		}
 	})
@@ -77,7 +76,7 @@ func (f *DamagedFile) searchMeta() (found bool) {
 }
 
 // Close releases the file.
-func (f *DamagedFile) Close() error { return f.closer.Close() }
+func (f *DamagedFile) Close() error { return f.close() }
 
 func (f *DamagedFile) note(err error) {
 	if err != nil {

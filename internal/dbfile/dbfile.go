@@ -11,8 +11,8 @@ import (
 	"fmt"
 )
 
-// Version is the format that this package reads and writes.
-const Version = 1
+// Version is the format that this package writes. It reads every earlier one.
+const Version = 2
 
 // The errors that package store exports under the same names.
 var (
@@ -24,6 +24,12 @@ var (
 // Corruptf returns an ErrCorrupt that says what is damaged.
 func Corruptf(format string, args ...any) error {
 	return fmt.Errorf("%w: %w", ErrCorrupt, fmt.Errorf(format, args...))
+}
+
+// unknownFeature returns the ErrVersion for a part of the format that a later
+// cpdb has added. Such parts are stored only in databases that use them.
+func unknownFeature(what string, number uint64) error {
+	return fmt.Errorf("%w: it has %s %d, which this cpdb does not know (upgrade cpdb)", ErrVersion, what, number)
 }
 
 // notDatabaseError is an ErrCorrupt for a file that may never have been a database.

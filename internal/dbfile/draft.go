@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -27,6 +26,11 @@ type Draft struct {
 
 // LogPath returns the name of the log that belongs to the database at path.
 func LogPath(path string) string { return path + "-wal" }
+
+// TornLogName returns a fresh name under which to keep a log with a torn tail.
+func TornLogName(path string) string {
+	return fmt.Sprintf("%s-torn%016x", LogPath(path), rand.Uint64())
+}
 
 // TempName returns a fresh name, beside path, for a file that is to become path.
 func TempName(path string) string { return fmt.Sprintf("%s-tmp%016x", path, rand.Uint64()) }
@@ -57,7 +61,18 @@ func RemoveIfPresent(path string) error {
 }
 
 // Publish durably renames the closed file temp to path, which must not exist.
+// After an error the file has neither name.
 func Publish(temp, path string) error {
+	if err := rename(temp, path); err != nil {
+		return err
+	}
+	if err := finishRename(path); err != nil {
+		return errors.Join(err, RemoveIfPresent(path))
+	}
+	return nil
+}
+
+func rename(temp, path string) error {
 	disk := vfs.For(path)
 	err := disk.SyncFile(temp)
 	if err == nil {
@@ -66,10 +81,33 @@ func Publish(temp, path string) error {
 	if err != nil {
 		return errors.Join(err, RemoveIfPresent(temp))
 	}
-	if err := disk.SyncDir(filepath.Dir(path)); err != nil {
+	return nil
+}
+
+func finishRename(path string) error {
+	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
 		return err
 	}
 	return RemoveTemps(path)
+}
+
+// Create makes an empty database at path, which must not exist. Unlike Publish
+// it never takes the name back, since another process may be using it already.
+func Create(path string, meta Meta) error {
+	d, err := NewDraft(path)
+	if err != nil {
+		return err
+	}
+	if err := d.Write(&Checkpoint{Meta: meta}, Steps{}); err != nil {
+		return errors.Join(err, d.Discard())
+	}
+	if err := d.finish(); err != nil {
+		return err
+	}
+	if err := rename(d.path, path); err != nil {
+		return err
+	}
+	return finishRename(path)
 }
 
 // NewDraft starts a file for the given path, with empty buckets.
@@ -81,12 +119,11 @@ func NewDraft(path string) (*Draft, error) {
 	}
 	d := &Draft{target: path}
 	if err = empty.Close(); err == nil {
-		d.File, err = lock(temp, drafting)
+		d.File, err = open(temp, drafting)
 	}
 	if err != nil {
 		return nil, errors.Join(err, RemoveIfPresent(temp))
 	}
-	d.meta.Store(new(Meta))
 	if err := d.commit(createBuckets); err != nil {
 		return nil, errors.Join(err, d.Discard())
 	}
@@ -94,8 +131,11 @@ func NewDraft(path string) (*Draft, error) {
 }
 
 func createBuckets(tx *bbolt.Tx) error {
-	for _, name := range bucketNames {
-		if _, err := tx.CreateBucket([]byte(name)); err != nil {
+	for bk := range metaBucket + 1 {
+		if bk.optional() {
+			continue
+		}
+		if _, err := tx.CreateBucket([]byte(bk.String())); err != nil {
 			return err
 		}
 	}
@@ -107,93 +147,89 @@ func (d *Draft) Discard() error { return errors.Join(d.Close(), RemoveIfPresent(
 
 // Publish closes the draft and gives it its name, which must be free.
 func (d *Draft) Publish() error {
-	if err := errors.Join(d.RewriteMeta(), d.Close()); err != nil {
-		return errors.Join(err, d.Discard())
+	if err := d.finish(); err != nil {
+		return err
 	}
 	return Publish(d.path, d.target)
 }
 
-// Prepare readies the draft to replace old: durable, and with its permissions.
-func (d *Draft) Prepare(old *File) error {
-	info, err := old.Stat()
-	if err != nil {
-		return err
+func (d *Draft) finish() error {
+	if err := errors.Join(d.RewriteMeta(), d.Close()); err != nil {
+		return errors.Join(err, d.Discard())
 	}
-	if err := errors.Join(d.RewriteMeta(), d.os.Chmod(info.Mode().Perm())); err != nil {
-		return err
-	}
-	return vfs.For(d.path).SyncFile(d.path)
+	return nil
 }
 
-// Replace puts the prepared draft in the place of old, which nobody may be
-// reading. It returns the file to go on with, even on an error. After an error
-// it is unknown which of the two a crash would leave, so neither may be written.
-func (d *Draft) Replace(old *File) (*File, error) {
-	if runtime.GOOS == "windows" {
-		return d.replaceClosed(old)
-	}
-	disk := vfs.For(d.target)
-	if err := disk.Replace(d.path, d.target); err != nil {
-		return old, errors.Join(err, d.Discard())
-	}
-	d.path, d.draft = d.target, false
-	return d.File, errors.Join(disk.SyncDir(filepath.Dir(d.path)), old.Close())
-}
-
-// replaceClosed is Replace for a system that cannot rename open files. The lock
-// lapses for a moment, so it makes sure that no other run began meanwhile.
-func (d *Draft) replaceClosed(old *File) (*File, error) {
-	err := errors.Join(d.Close(), old.Close())
-	if err == nil {
-		err = vfs.For(d.target).Replace(d.path, d.target)
-	}
-	f, openErr := Open(d.target, false)
-	if openErr != nil {
-		return old, errors.Join(err, openErr)
-	}
-	if meta := f.Meta(); !meta.Open || meta.LogID != old.Meta().LogID {
-		return old, errors.Join(err, errInUse, f.Close())
-	}
-	return f, errors.Join(err, RemoveIfPresent(d.path))
-}
-
-// copyBytes is how much CopyFrom writes in one transaction.
-const copyBytes = 16 << 20
-
-// CopyFrom fills an empty draft with the verified, tightly packed contents of src.
-func (d *Draft) CopyFrom(ctx context.Context, src *File) error {
+// CopyFrom fills an empty draft with the verified, tightly packed contents of
+// src. It leaves out its garbage, and the payloads that have died since.
+func (d *Draft) CopyFrom(ctx context.Context, src *File, dead []Ref, steps Steps) error {
 	return src.viewChecked(func(from *txn) error {
 		for bk := range bucketCount {
-			if err := d.copyBucket(ctx, from.scan(bk)); err != nil {
+			c := copier{ctx: ctx, to: d, bucket: bk, steps: steps}
+			var err error
+			switch bk {
+			case garbageBucket:
+			case dataBucket:
+				err = from.eachPayload(dead, c.addPayload)
+			default:
+				err = from.scan(bk).each(c.addValue)
+			}
+			if err == nil && c.bytes > 0 {
+				err = c.flush()
+			}
+			if err != nil {
 				return err
 			}
 		}
 		return d.update(func(t *txn) error {
+			digests := t.meta.digests
 			t.meta = from.meta
+			t.meta.digests = digests
 			return nil
 		})
 	})
 }
 
-func (d *Draft) copyBucket(ctx context.Context, from *scanner) error {
-	var values []Value
-	size := 0
-	flush := func() error {
-		err := d.update(func(t *txn) error { return t.put(from.bucket, values...) })
-		values, size = values[:0], 0
+// A copier fills one bucket of a draft. It copies what it is given at once, so
+// that a fault in the source cannot strike inside the draft's transaction.
+type copier struct {
+	ctx    context.Context
+	to     *Draft
+	bucket bucket
+	steps  Steps
+
+	values []Value
+	packs  Packs
+	bytes  int
+}
+
+func (c *copier) addValue(v Value) error {
+	v.Body = append(make([]byte, 0, len(v.Body)+checksumBytes), v.Body...)
+	c.values = append(c.values, v)
+	return c.added(len(v.Body))
+}
+
+func (c *copier) addPayload(ref Ref, data []byte) error {
+	c.packs.Add(ref, data)
+	return c.added(len(data))
+}
+
+func (c *copier) added(bytes int) error {
+	c.bytes += 1 + bytes
+	if c.bytes < c.steps.bytes() {
+		return nil
+	}
+	if err := c.flush(); err != nil {
 		return err
 	}
-	err := from.each(func(v Value) error {
-		// Copied now, a fault in the source cannot strike inside the draft's commit.
-		v.Body = append(slices.Grow([]byte(nil), len(v.Body)+checksumBytes), v.Body...)
-		values, size = append(values, v), size+len(v.Body)
-		if err := ctx.Err(); err != nil || size < copyBytes {
-			return err
-		}
-		return flush()
-	})
-	if err != nil || len(values) == 0 {
+	return c.to.Sync()
+}
+
+func (c *copier) flush() error {
+	if err := c.ctx.Err(); err != nil {
 		return err
 	}
-	return flush()
+	values := slices.Concat(c.values, c.packs.list)
+	c.values, c.packs, c.bytes = nil, Packs{}, 0
+	return c.to.step(c.steps, func(t *txn) error { return t.put(c.bucket, values...) })
 }

@@ -2,33 +2,35 @@ package dbfile
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
-	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
-	"time"
 
 	"go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/cpdb/cpdb/internal/vfs"
 )
 
-// lockWait is how long opening waits for another process to let go.
-const lockWait = 200 * time.Millisecond
-
-// A File is an open, locked database file. Reading payloads may overlap Write;
-// callers must run everything else one at a time.
+// A File is an open, locked database file. Meta, Size, Gone and the Read methods
+// may be called at any time. Callers must run everything else one at a time.
 type File struct {
-	path string
-	bolt *bbolt.DB
-	os   *os.File // bbolt's own
+	path  string
+	draft bool // whether writes go unsynced; see Draft
+
+	// mu is held to read, and exclusively to replace or close the handle.
+	mu sync.RWMutex
+	*handle
+	closed bool
+
+	// nameMu is held to check or change which file the path leads to.
+	nameMu sync.Mutex
+	named  fs.FileInfo
 
 	meta    atomic.Pointer[Meta]
-	checked bool // whether the pages have been walked
-	draft   bool // whether writes go unsynced; see Draft
+	size    atomic.Int64
+	checked atomic.Bool // whether the pages have been walked
 }
 
 // Open opens an existing file. Read-only, it takes constant time.
@@ -45,24 +47,25 @@ func Open(path string, readOnly bool) (*File, error) {
 	return open(path, writing)
 }
 
-type access int
-
-const (
-	reading access = iota
-	writing
-	drafting // writing a file that starts empty
-)
-
 func open(path string, mode access) (*File, error) {
-	f, err := lock(path, mode)
+	h, err := lock(path, mode)
 	if err != nil {
 		return nil, err
 	}
-	meta, err := readMeta(f.os)
+	meta := new(Meta)
+	if mode != drafting {
+		meta, err = readMeta(h.os)
+	}
 	if meta == nil {
-		return nil, errors.Join(err, f.Close())
+		return nil, errors.Join(err, h.release())
+	}
+	f := &File{path: path, draft: mode == drafting, handle: h}
+	if f.named, err = h.os.Stat(); err != nil {
+		return nil, errors.Join(err, h.release())
 	}
 	f.meta.Store(meta)
+	f.size.Store(f.named.Size())
+	f.checked.Store(mode != reading)
 	return f, nil
 }
 
@@ -82,83 +85,40 @@ func readMeta(file *os.File) (*Meta, error) {
 	return meta, err
 }
 
-// lock has bbolt open and lock the file.
-func lock(path string, mode access) (*File, error) {
-	f := &File{path: path, checked: mode != reading, draft: mode == drafting}
-	boltOpts := &bbolt.Options{
-		ReadOnly: mode == reading, Timeout: lockWait,
-		PageSize: pageBytes, NoStatistics: true, FreelistType: bbolt.FreelistMapType,
-		OpenFile: func(string, int, os.FileMode) (_ *os.File, err error) {
-			f.os, err = openFile(path, mode)
-			return f.os, err
-		},
-	}
-	if mode != reading && runtime.GOOS != "windows" { // there the file would grow to match
-		// Each time the map grows, bbolt copies every value in the transaction.
-		boltOpts.InitialMmapSize = 64 << 20
-	}
-	var err error
-	switch f.bolt, err = bbolt.Open(path, vfs.Private, boltOpts); {
-	case errors.Is(err, bolterrors.ErrTimeout):
-		return nil, errInUse
-	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum), errors.Is(err, bolterrors.ErrVersionMismatch):
-		return nil, Corruptf("%w", err)
-	case err != nil:
-		return nil, err
-	}
-	f.bolt.AllocSize = 0 // grow by what is needed, not by 16 MiB
-	if err := f.checkStillAt(path); err != nil {
-		return nil, errors.Join(err, f.Close())
-	}
-	return f, nil
-}
-
-var errInUse = fmt.Errorf("%w: it is open elsewhere, and a writer shares it with nobody (close it there first)", ErrLocked)
-
-// openFile refuses what bbolt would take for a new database or misreport.
-func openFile(path string, mode access) (*os.File, error) {
-	flag := os.O_RDWR
-	if mode == reading {
-		flag = os.O_RDONLY
-	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return nil, notDatabaseError("it is not a regular file")
-	}
-	file, err := os.OpenFile(path, flag, 0)
-	if err != nil || mode == drafting {
-		return file, err
-	}
-	w, err := newWalker(file)
-	if err == nil && w.present < 2 {
-		err = w.checkLength()
-	}
-	if err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	return file, nil
-}
-
-// checkStillAt catches a lock won on a file that a compaction has just replaced.
-func (f *File) checkStillAt(path string) error {
-	locked, err := f.Stat()
-	if err != nil {
-		return err
-	}
-	current, err := os.Stat(path)
-	if err == nil && !os.SameFile(locked, current) {
-		return errInUse
-	}
-	return err
-}
-
 // Meta returns the metadata as last written.
 func (f *File) Meta() Meta { return *f.meta.Load() }
+
+// Size returns the length of the file as last written.
+func (f *File) Size() int64 { return f.size.Load() }
 
 // Stat describes the file itself.
 func (f *File) Stat() (fs.FileInfo, error) { return f.os.Stat() }
 
-// Close releases the file and its lock.
-func (f *File) Close() error { return f.bolt.Close() }
+// Gone reports whether the file has been removed, renamed or replaced since it
+// was opened, other than by Replace.
+func (f *File) Gone() bool {
+	f.nameMu.Lock()
+	defer f.nameMu.Unlock()
+	return vfs.Gone(f.path, f.named)
+}
+
+// Sync makes durable whatever has been written to the file, by anyone.
+func (f *File) Sync() error { return vfs.For(f.path).SyncOpen(f.path, f.os) }
+
+// Close releases the file and its lock. It may be called more than once.
+func (f *File) Close() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.closeLocked()
+}
+
+func (f *File) closeLocked() error {
+	if f.closed {
+		return nil
+	}
+	f.closed = true
+	return f.release()
+}
 
 // Check verifies the structure of the file as it is on disk now. The Read
 // methods verify the buckets.
@@ -173,37 +133,72 @@ func (f *File) Check() error {
 	return checkPages(f.os)
 }
 
-// viewChecked is view for a caller that no Write can overlap.
+// viewChecked is view for reading whole buckets, which takes their digests. They
+// come from the transaction itself: a Write may overlap it, and after a failed
+// one bbolt serves either the old contents or the new.
 func (f *File) viewChecked(fn func(*txn) error) error {
-	if !f.checked {
-		if err := checkPages(f.os); err != nil {
+	if err := f.checkPagesOnce(); err != nil {
+		return err
+	}
+	return f.view(func(t *txn) error {
+		if err := t.readMeta(); err != nil {
 			return err
 		}
-		f.checked = true
+		return fn(t)
+	})
+}
+
+// checkPagesOnce has work to do only in a read-only file, so it overlaps no Write.
+func (f *File) checkPagesOnce() error {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if f.checked.Load() {
+		return nil
 	}
-	return f.view(fn)
+	err := checkPages(f.os)
+	f.checked.Store(err == nil)
+	return err
 }
 
+// view runs fn in a read transaction, whose meta is not filled in.
 func (f *File) view(fn func(*txn) error) (err error) {
+	f.mu.RLock()
+	defer f.mu.RUnlock()
+	if f.closed {
+		return fs.ErrClosed
+	}
 	defer catchDamage(debug.SetPanicOnFault(true), &err)
-	return f.bolt.View(func(tx *bbolt.Tx) error { return f.within(tx, fn) })
+	return f.bolt.View(func(tx *bbolt.Tx) error {
+		t, err := newTxn(tx)
+		if err != nil {
+			return err
+		}
+		return fn(t)
+	})
 }
 
-// update runs fn and stores the Meta that it leaves.
+// update runs fn and stores the Meta that it leaves. After an error the file must
+// not be updated again.
 func (f *File) update(fn func(*txn) error) (err error) {
 	defer catchDamage(debug.SetPanicOnFault(true), &err)
-	var meta Meta
-	err = f.commit(func(tx *bbolt.Tx) error {
-		return f.within(tx, func(t *txn) error {
-			if err := fn(t); err != nil {
-				return err
-			}
-			meta = t.meta
-			return t.putMeta()
-		})
+	var t *txn
+	err = f.commit(func(tx *bbolt.Tx) (err error) {
+		if t, err = newTxn(tx); err != nil {
+			return err
+		}
+		t.meta = f.Meta()
+		if err := fn(t); err != nil {
+			return err
+		}
+		return t.putMeta()
 	})
+	if err != nil {
+		return err
+	}
+	f.meta.Store(new(t.meta))
+	info, err := f.Stat()
 	if err == nil {
-		f.meta.Store(&meta)
+		f.size.Store(info.Size())
 	}
 	return err
 }
@@ -221,14 +216,6 @@ func (f *File) commit(fn func(*bbolt.Tx) error) error {
 		failure.Path = f.path // A compacted file was opened under its draft's name.
 	}
 	return err
-}
-
-func (f *File) within(tx *bbolt.Tx, fn func(*txn) error) error {
-	t, err := newTxn(tx, f.Meta())
-	if err != nil {
-		return err
-	}
-	return fn(t)
 }
 
 // catchDamage, deferred, turns the panic or memory fault with which bbolt meets

@@ -46,7 +46,7 @@ func sampleFile(t *testing.T) string {
 	}
 	d, err := NewDraft(path)
 	must(t, err)
-	must(t, d.Write(c))
+	must(t, d.Write(c, Steps{}))
 	must(t, d.Publish())
 	return path
 }
@@ -88,7 +88,7 @@ func TestNewerFormat(t *testing.T) {
 	for key := range uint64(2) {
 		tamper(t, path, metaBucket, key, []byte{Version + 1, 0xff})
 	}
-	wantError(t, readAll(path), ErrVersion, "format 2")
+	wantError(t, readAll(path), ErrVersion, "format 3")
 }
 
 func TestSoundValuesInTheWrongState(t *testing.T) {
@@ -146,7 +146,7 @@ func TestDamagedFileFindsWhatNoPageLeadsTo(t *testing.T) {
 	for block := range uint64(sampleBlocks / 2) {
 		c.Rows = append(c.Rows, Value{sampleBlocks/2 + block, (&Rows{Dim: 1, Coords: slices.Repeat([]float64{2}, BlockSlots)}).Encode()})
 	}
-	must(t, f.Write(c))
+	must(t, f.Write(c, Steps{}))
 	// A later transaction may, at bbolt's whim, reuse the pages of an old copy.
 	withOldCopies, err := os.ReadFile(path)
 	must(t, errors.Join(err, f.RewriteMeta(), f.Close()))
@@ -201,7 +201,7 @@ func TestDeepTreeStaysSoundAsItShrinks(t *testing.T) {
 	}
 	for {
 		var stored []Ref
-		must(t, errors.Join(d.Write(&c), d.Check(), d.ReadRefs(func(ref Ref) { stored = append(stored, ref) })))
+		must(t, errors.Join(d.Write(&c, Steps{}), d.Check(), d.ReadRefs(func(ref Ref) { stored = append(stored, ref) })))
 		if !slices.Equal(stored, alive) {
 			t.Fatalf("%d payloads are stored, want %d", len(stored), len(alive))
 		}
@@ -224,16 +224,14 @@ func TestDeepTreeStaysSoundAsItShrinks(t *testing.T) {
 
 func TestCompactedFileFailsUnderItsOwnName(t *testing.T) {
 	path := sampleFile(t)
-	old, err := Open(path, false)
+	f, err := Open(path, false)
 	must(t, err)
-	d, err := NewDraft(path)
+	d, err := f.Compacted(t.Context(), Steps{})
 	must(t, err)
-	must(t, errors.Join(d.CopyFrom(t.Context(), old), d.Prepare(old)))
-	f, err := d.Replace(old)
-	must(t, err)
+	must(t, f.Replace(d))
 	f.bolt.AllocSize = 1 << 20 // so that the next commit need not grow the file
-	must(t, errors.Join(f.Write(&Checkpoint{Meta: f.Meta()}), f.os.Close()))
-	wantError(t, f.Write(&Checkpoint{Meta: f.Meta()}), os.ErrClosed, path+":")
+	must(t, errors.Join(f.Write(&Checkpoint{Meta: f.Meta()}, Steps{}), f.os.Close()))
+	wantError(t, f.Write(&Checkpoint{Meta: f.Meta()}, Steps{}), os.ErrClosed, path+":")
 	_ = f.Close() // It can only say that the file is closed.
 }
 
@@ -267,16 +265,14 @@ func TestRemoveTempsSparesOtherFiles(t *testing.T) {
 // This is the path that Windows takes.
 func TestReplaceClosed(t *testing.T) {
 	path := sampleFile(t)
-	old, err := Open(path, false)
+	f, err := Open(path, false)
 	must(t, err)
-	meta := old.Meta()
+	meta := f.Meta()
 	meta.Open, meta.LogID = true, 7
-	must(t, old.Write(&Checkpoint{Meta: meta}))
-	d, err := NewDraft(path)
+	must(t, f.Write(&Checkpoint{Meta: meta}, Steps{}))
+	d, err := f.Compacted(t.Context(), Steps{})
 	must(t, err)
-	must(t, errors.Join(d.CopyFrom(t.Context(), old), d.Prepare(old)))
-	f, err := d.replaceClosed(old)
-	must(t, err)
+	must(t, f.replaceClosed(d))
 	must(t, errors.Join(f.RewriteMeta(), f.Check(), f.Close(), readAll(path)))
 	if _, err := os.Stat(d.path); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("the draft is still there: %v", err)

@@ -16,6 +16,8 @@ type Meta struct {
 	Seq   uint64 // the last commit that the file holds
 	LogID uint64 // the log of the last run that wrote; 0 if none has
 	Open  bool   // whether that run has yet to close, so that its log is needed
+	Epoch uint64 // of commit Seq; 0 if the file has no epochs
+	Time  int64  // the latest of any commit, which events carry; 0 if unknown
 
 	Dim    int           // 0 until the first point fixes it
 	Metric metric.Metric // zero until it is chosen, at the latest with Dim
@@ -27,7 +29,7 @@ type Meta struct {
 	History    HistoryWindow
 
 	LastRef Ref   // the last ref given out
-	Garbage []Ref // payloads that no point owns but that are still stored
+	Pinned  []Ref // payloads that no point owns, but that a reader still needed
 
 	Side     float64
 	Rebuilds int64
@@ -53,41 +55,101 @@ func (m *Meta) encode() []byte {
 	b = binary.AppendUvarint(b, m.History.Next)
 	b = binary.AppendUvarint(b, m.History.Since)
 	b = binary.AppendUvarint(b, uint64(m.LastRef))
-	b = appendRefs(appendInt(b, len(m.Garbage)), m.Garbage)
+	b = appendRefs(appendInt(b, len(m.Pinned)), m.Pinned)
 	b = appendFloat(b, m.Side)
 	b = binary.AppendUvarint(b, uint64(m.Rebuilds))
 	b = le.AppendUint64(b, uint64(m.Written))
-	for _, digest := range m.digests {
+	for _, digest := range m.digests[:epochsBucket] {
 		b = le.AppendUint64(b, digest)
 	}
-	return b
+	return m.appendFields(b)
+}
+
+// From format 2 on, the metadata ends with tagged fields. A field is stored only
+// if it is not zero, and a reader refuses a tag that it does not know. So a new
+// feature takes a new tag, and shuts older programs out of just the databases
+// that use it. A tag's meaning never changes.
+const (
+	tagTime = 1 + iota
+	tagEpoch
+	tagEpochsDigest
+	tagGarbageDigest
+)
+
+func (m *Meta) appendFields(b []byte) []byte {
+	var fields []byte
+	count := 0
+	number := func(tag int, value uint64) {
+		if value != 0 {
+			fields = appendSized(appendInt(fields, tag), le.AppendUint64(nil, value))
+			count++
+		}
+	}
+	number(tagTime, uint64(m.Time))
+	number(tagEpoch, m.Epoch)
+	number(tagEpochsDigest, m.digests[epochsBucket])
+	number(tagGarbageDigest, m.digests[garbageBucket])
+	return append(appendInt(b, count), fields...)
+}
+
+// decodeFields leaves it to d to say whether they were malformed.
+func (m *Meta) decodeFields(d *decoder) error {
+	for range d.upTo(len(d.rest)) {
+		tag, value := d.uvarint(), decoder{rest: d.sized()}
+		switch {
+		case d.bad:
+		case tag == tagTime:
+			m.Time = int64(value.fixed())
+		case tag == tagEpoch:
+			m.Epoch = value.fixed()
+		case tag == tagEpochsDigest:
+			m.digests[epochsBucket] = value.fixed()
+		case tag == tagGarbageDigest:
+			m.digests[garbageBucket] = value.fixed()
+		default:
+			return unknownFeature("metadata field", tag)
+		}
+		if !value.done() {
+			d.fail()
+		}
+	}
+	return nil
 }
 
 func decodeMeta(body []byte) (Meta, error) {
 	d := decoder{rest: body}
 	version := d.uvarint()
 	if version > Version {
-		return Meta{}, fmt.Errorf("%w: it is format %d and this cpdb reads format %d (upgrade cpdb)",
+		return Meta{}, fmt.Errorf("%w: it is format %d and this cpdb reads up to format %d (upgrade cpdb)",
 			ErrVersion, version, Version)
 	}
 	m := Meta{ID: d.fixed(), Seq: d.fixed(), LogID: d.fixed(), Open: d.upTo(1) == 1, Dim: d.upTo(space.MaxDim)}
-	var err error
-	if name := d.sized(); len(name) > 0 || m.Dim != 0 {
-		m.Metric, err = metric.Parse(string(name))
-	}
+	metricName := string(d.sized())
 	m.Grid = live.Kind(d.upTo(int(live.BTree)))
 	m.Points = d.upTo(space.MaxPoints)
 	m.Closest = d.pair()
 	m.NextExpiry = int64(d.fixed())
 	m.History = HistoryWindow{Limit: d.upTo(math.MaxInt), First: d.uvarint(), Next: d.uvarint(), Since: d.uvarint()}
 	m.LastRef = Ref(d.uvarint())
-	m.Garbage = d.refs(nil, d.upTo(len(d.rest)))
+	m.Pinned = d.refs(nil, d.upTo(len(d.rest)))
 	m.Side, m.Rebuilds, m.Written = d.float(), int64(d.uvarint()), int64(d.fixed())
-	for i := range m.digests {
-		m.digests[i] = d.fixed()
+	for bk := range epochsBucket {
+		m.digests[bk] = d.fixed()
 	}
-	if err != nil || version == 0 || !d.done() || m.History.First > m.History.Next || m.Points > 0 && m.Dim == 0 {
+	if version >= 2 {
+		if err := m.decodeFields(&d); err != nil {
+			return Meta{}, err
+		}
+	}
+	if version == 0 || !d.done() || m.History.First > m.History.Next || m.Points > 0 && m.Dim == 0 ||
+		m.Dim != 0 && metricName == "" {
 		return Meta{}, Corruptf("the metadata is malformed")
+	}
+	if metricName != "" {
+		var err error
+		if m.Metric, err = metric.Parse(metricName); err != nil {
+			return Meta{}, fmt.Errorf("%w: it measures by %.40q, which this cpdb does not know (upgrade cpdb)", ErrVersion, metricName)
+		}
 	}
 	return m, nil
 }

@@ -2,10 +2,10 @@ package dbfile
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"iter"
 	"slices"
+	"sort"
 )
 
 // A Ref names a payload, the Data of one put. Refs count up from 1 and are
@@ -83,38 +83,44 @@ func payloads(pack []byte) iter.Seq2[Ref, []byte] {
 	}
 }
 
-// packWithout returns a copy of pack that lacks the dead payloads, given in order.
-func packWithout(pack []byte, dead []Ref) []byte {
-	var kept []byte
-	var previous Ref
-	for ref, data := range payloads(pack) {
-		if _, isDead := slices.BinarySearch(dead, ref); !isDead {
-			kept, previous = appendPayload(kept, previous, ref, data), ref
+// payloadsWithout yields what a pack holds but the dead payloads, given in order.
+func payloadsWithout(pack []byte, dead []Ref) iter.Seq2[Ref, []byte] {
+	return func(yield func(Ref, []byte) bool) {
+		for ref, data := range payloads(pack) {
+			if _, isDead := slices.BinarySearch(dead, ref); !isDead && !yield(ref, data) {
+				return
+			}
 		}
 	}
-	return kept
 }
 
 // splitRefs splits ordered refs into those up to and including key, and the rest.
 func splitRefs(refs []Ref, key uint64) (upTo, rest []Ref) {
-	n, _ := slices.BinarySearch(refs, Ref(key+1))
+	n := sort.Search(len(refs), func(i int) bool { return uint64(refs[i]) > key })
 	return refs[:n], refs[n:]
 }
 
-// packsWithout returns packs without the dead payloads, leaving its input unchanged.
+// packsWithout returns packs without the dead payloads, given in order. It leaves
+// its input unchanged, and shares with it the full packs that have lost nothing.
 func packsWithout(packs []Value, dead []Ref) []Value {
-	kept := make([]Value, 0, len(packs))
+	var kept Packs
 	for _, pack := range packs {
 		var inPack []Ref
 		inPack, dead = splitRefs(dead, pack.Key)
-		if len(inPack) > 0 {
-			pack.Body = packWithout(pack.Body, inPack)
+		if len(inPack) == 0 && len(pack.Body) >= packBytes/2 {
+			kept.list, kept.open = append(kept.list, pack), false
+			continue
 		}
-		if len(pack.Body) > 0 {
-			kept = append(kept, pack)
+		for ref, data := range payloadsWithout(pack.Body, inPack) {
+			kept.Add(ref, data)
 		}
 	}
-	return kept
+	return kept.list
+}
+
+// packsAfter returns the packs whose keys are above last.
+func packsAfter(packs []Value, last Ref) []Value {
+	return packs[sort.Search(len(packs), func(i int) bool { return packs[i].Key > uint64(last) }):]
 }
 
 // Packs holds in memory the payloads that the file does not have yet.
@@ -141,45 +147,57 @@ func (p *Packs) Freeze() []Value {
 }
 
 // Forget drops the frozen packs whose refs are at most last.
-func (p *Packs) Forget(last Ref) {
-	p.list = slices.Clone(p.list[p.search(last+1):])
+func (p *Packs) Forget(last Ref) { p.list = slices.Clone(packsAfter(p.list, last)) }
+
+// Swept returns c's packs without its dead payloads.
+func (c *Checkpoint) Swept() Packs { return Packs{list: packsWithout(c.Packs, c.Dead)} }
+
+// Prepend puts before the packs of p others, whose refs are all lower.
+func (p *Packs) Prepend(earlier Packs) { p.list = slices.Concat(earlier.list, p.list) }
+
+// Bytes returns the size of the packs.
+func (p *Packs) Bytes() (bytes int64) {
+	for _, pack := range p.list {
+		bytes += int64(len(pack.Body))
+	}
+	return bytes
 }
 
-// Purge drops the dead payloads, given in order.
-func (p *Packs) Purge(dead []Ref) {
-	p.list, p.open = packsWithout(p.list, dead), false
-}
-
-// search returns the index of the only pack that can hold ref.
-func (p *Packs) search(ref Ref) int {
-	i, _ := slices.BinarySearchFunc(p.list, uint64(ref), func(v Value, key uint64) int { return cmp.Compare(v.Key, key) })
-	return i
-}
-
-// Read sets data[i] to a copy of payload refs[i], unless that ref is 0. It
-// looks in p and then in f, which is nil for a database with no file.
-func (p *Packs) Read(f *File, refs []Ref, data [][]byte) error {
-	missing, err := fill(refs, data, func(ref Ref) ([]byte, error) {
-		if i := p.search(ref); i < len(p.list) {
-			return p.list[i].Body, nil
+// Find sets data[i] to payload refs[i], if p has it. The caller must not change
+// those bytes, and p never does.
+func (p *Packs) Find(refs []Ref, data [][]byte) {
+	_ = find(refs, data, func(b []byte) []byte { return b }, func(ref Ref) ([]byte, error) { // This cannot fail.
+		if packs := packsAfter(p.list, ref-1); len(packs) > 0 {
+			return packs[0].Body, nil
 		}
 		return nil, nil
 	})
-	if missing != 0 && f != nil {
-		err = f.view(func(t *txn) (err error) {
-			missing, err = fill(refs, data, t.packOf)
-			return err
+}
+
+// ReadPayloads sets each data[i] that is nil to a copy of payload refs[i], unless
+// that ref is 0.
+func (f *File) ReadPayloads(refs []Ref, data [][]byte) error {
+	err := f.view(func(t *txn) error {
+		return find(refs, data, bytes.Clone, func(ref Ref) ([]byte, error) {
+			key, raw := t.packOf(ref)
+			if raw == nil {
+				return nil, nil
+			}
+			pack, err := dataBucket.verify(encodeKey(key), raw)
+			return pack.Body, err
 		})
-	}
-	if missing != 0 && err == nil {
-		return Corruptf("payload %d is missing", missing)
+	})
+	for i, ref := range refs {
+		if err == nil && ref != 0 && data[i] == nil {
+			return Corruptf("payload %d is missing", ref)
+		}
 	}
 	return err
 }
 
-// fill copies into the empty places of data the payloads that it can find, and
-// returns a ref that it could not. Ascending refs share one pass over a pack.
-func fill(refs []Ref, data [][]byte, packOf func(Ref) ([]byte, error)) (missing Ref, err error) {
+// find fills the empty places of data with what keep makes of the payloads that
+// it finds. Ascending refs share one pass over a pack.
+func find(refs []Ref, data [][]byte, keep func([]byte) []byte, packOf func(Ref) ([]byte, error)) error {
 	var r packReader
 	for i, ref := range refs {
 		if ref == 0 || data[i] != nil {
@@ -188,36 +206,32 @@ func fill(refs []Ref, data [][]byte, packOf func(Ref) ([]byte, error)) (missing 
 		if !r.seek(ref) {
 			pack, err := packOf(ref)
 			if err != nil {
-				return 0, err
+				return err
 			}
 			r = readPack(pack)
 			if !r.seek(ref) {
-				missing = ref
 				continue
 			}
 		}
-		data[i] = bytes.Clone(r.data)
+		data[i] = keep(r.data)
 	}
-	return missing, nil
+	return nil
 }
 
-// packOf returns the only stored pack that can hold ref, if there is one.
-func (t *txn) packOf(ref Ref) ([]byte, error) {
-	key, raw := t.bolt(dataBucket).Cursor().Seek(encodeKey(uint64(ref)))
-	if key == nil {
-		return nil, nil
+// packOf returns the only stored pack that can hold ref, unverified, or nil.
+func (t *txn) packOf(ref Ref) (key uint64, raw []byte) {
+	for key, raw := range t.from(dataBucket, uint64(ref)) {
+		return key, raw
 	}
-	v, err := dataBucket.verify(key, raw)
-	return v.Body, err
+	return 0, nil
 }
 
-// ReadRefs calls visit with the ref of every stored payload, in order.
+// ReadRefs calls visit, in order, with the ref of every stored payload that is
+// not garbage.
 func (f *File) ReadRefs(visit func(Ref)) error {
 	return f.viewChecked(func(t *txn) error {
-		return t.scan(dataBucket).each(func(pack Value) error {
-			for ref := range payloads(pack.Body) {
-				visit(ref)
-			}
+		return t.eachPayload(nil, func(ref Ref, _ []byte) error {
+			visit(ref)
 			return nil
 		})
 	})

@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"io"
 	"os"
+	"slices"
 )
 
 // This file reads bbolt's pages without bbolt, which follows a bad page number
@@ -229,7 +230,10 @@ func (w *walker) buckets() (map[string][]byte, error) {
 
 // walkBucket walks a bucket, whose root is a page number or else an inline leaf.
 func (w *walker) walkBucket(bk bucket, roots map[string][]byte, visit entryFunc) error {
-	root := roots[bk.String()]
+	root, present := roots[bk.String()]
+	if !present && bk.optional() {
+		return nil
+	}
 	if len(root) >= rootBytes && native.Uint64(root) != 0 {
 		return w.tree(native.Uint64(root), 0, nil, visit)
 	}
@@ -283,6 +287,11 @@ func checkPages(file *os.File) error {
 	}
 	roots, err := w.buckets()
 	errs := []error{w.checkLength(), err}
+	for name := range roots {
+		if !slices.Contains(bucketNames[:], name) {
+			errs = append(errs, Corruptf("there is a bucket with the unknown name %.40q", name))
+		}
+	}
 	for bk := range metaBucket + 1 {
 		errs = append(errs, w.walkBucket(bk, roots, nil))
 	}

@@ -43,6 +43,9 @@ func (OS) SyncFile(path string) error {
 	return errors.Join(f.Sync(), f.Close())
 }
 
+// SyncOpen implements FS.
+func (OS) SyncOpen(_ string, file *os.File) error { return file.Sync() }
+
 // SyncDir implements FS.
 func (OS) SyncDir(dir string) error { return syncDir(dir) }
 

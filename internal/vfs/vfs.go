@@ -4,6 +4,7 @@ package vfs
 
 import (
 	"io"
+	"os"
 	"path/filepath"
 	"sync"
 )
@@ -21,8 +22,11 @@ type FS interface {
 	Rename(from, to string) error
 	// Replace moves a file over another in one step.
 	Replace(from, to string) error
-	// SyncFile syncs a file that was written by other means than a File.
+	// SyncFile syncs a closed file that was written by other means than a File.
 	SyncFile(path string) error
+	// SyncOpen syncs the file at path through a descriptor that is open already.
+	// Where locks are fcntl's, closing any other would release the file's lock.
+	SyncOpen(path string, file *os.File) error
 	SyncDir(dir string) error
 	// Commit runs one bbolt write transaction on the file at path. bbolt can
 	// only write to an *os.File, so this is how a simulated disk learns of its

@@ -218,6 +218,9 @@ func (d *Disk) SyncFile(path string) error {
 	return d.sync(op, d.ask(op), syncing(file))
 }
 
+// SyncOpen implements vfs.FS.
+func (d *Disk) SyncOpen(path string, _ *os.File) error { return d.SyncFile(path) }
+
 // SyncDir implements vfs.FS.
 func (d *Disk) SyncDir(dir string) error {
 	if filepath.Clean(dir) != d.dir {

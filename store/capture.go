@@ -1,0 +1,185 @@
+package store
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/cpdb/cpdb/internal/dbfile"
+)
+
+// A capture is what the file lacks of one commit. It is begun with that commit
+// held still, which takes no time, and finished while later ones go on. Only the
+// holder of fileMu makes one.
+type capture struct {
+	dbfile.Checkpoint
+
+	points  *points // nil if they are not loaded
+	history history
+	garbage []deadPayload // sortGarbage leaves those that are pinned
+	seen    int           // how many of the state's dead payloads that was at first
+	pins    []pin
+}
+
+// beginCapture starts to capture the current commit. The payloads that pins need
+// stay stored. The caller holds mu, and must call finish.
+func (s *state) beginCapture(now int64, pins []pin) *capture {
+	c := s.capturePayloads(pins)
+	c.Meta.Side, c.Meta.Rebuilds = s.indexStats()
+	c.Meta.Written = now
+	c.history, c.points = s.history, s.points
+	if c.points != nil {
+		c.points.beginEncoding()
+	}
+	return c
+}
+
+func (s *state) capturePayloads(pins []pin) *capture {
+	return &capture{
+		Checkpoint: dbfile.Checkpoint{Meta: s.meta, Packs: s.payloads.unsaved.Freeze()},
+		garbage:    s.payloads.garbage, // Commits only append to it.
+		seen:       len(s.payloads.garbage),
+		pins:       pins,
+	}
+}
+
+// finish fills in the Checkpoint. It holds lock, which must keep commits out,
+// for a few blocks at a time.
+func (c *capture) finish(lock sync.Locker) {
+	if c.points != nil {
+		c.IDs, c.Rows = c.points.finishEncoding(lock)
+	}
+	c.History = dbfile.EncodeHistory(c.Meta.History, c.history.events, c.history.unsaved)
+	c.Epochs = c.history.epochs[c.history.savedEpochs:]
+	c.sortGarbage()
+}
+
+// sortGarbage tells the payloads that can go from those that a pin keeps.
+func (c *capture) sortGarbage() {
+	var pinned []deadPayload
+	for _, g := range c.garbage {
+		if slices.ContainsFunc(c.pins, g.neededBy) {
+			pinned, c.Meta.Pinned = append(pinned, g), append(c.Meta.Pinned, g.ref)
+		} else {
+			c.Dead = append(c.Dead, g.ref)
+		}
+	}
+	slices.Sort(c.Dead)
+	slices.Sort(c.Meta.Pinned)
+	c.garbage = pinned
+}
+
+// saved lets go of what the file now holds.
+func (s *state) saved(c *capture) {
+	s.payloads.saved(c)
+	s.history.unsaved = c.Meta.History.Next
+	s.history.savedEpochs += len(c.Epochs)
+	s.meta.Written = c.Meta.Written
+}
+
+// takeDirty marks every block clean, and returns what was dirty.
+func (s *state) takeDirty() []parts {
+	if s.points == nil {
+		return nil
+	}
+	dirty := slices.Clone(s.points.dirty)
+	clear(s.points.dirty)
+	return dirty
+}
+
+func (s *state) restoreDirty(dirty []parts) {
+	for block, changed := range dirty {
+		s.points.dirty[block] |= changed
+	}
+}
+
+// An encoding is the blocks that were dirty at one commit, on their way to their
+// stored form. A later write to one that is still pending encodes it first, so
+// every block comes out as it was at that commit.
+type encoding struct {
+	pending   []parts  // by block
+	ids, rows [][]byte // by block
+
+	scratchIDs  []string
+	scratchRows dbfile.Rows
+}
+
+func (p *points) beginEncoding() {
+	n := min(len(p.dirty), dbfile.Blocks(p.set.Len()))
+	p.encoding = &encoding{pending: slices.Clone(p.dirty[:n]), ids: make([][]byte, n), rows: make([][]byte, n)}
+}
+
+// finishEncoding may be given a read lock: no other reader looks at the encoding.
+func (p *points) finishEncoding(lock sync.Locker) (ids, rows []dbfile.Value) {
+	const blocksAtOnce = 16
+	e := p.encoding
+	for first := 0; first < len(e.pending); first += blocksAtOnce {
+		lock.Lock()
+		for block := first; block < first+blocksAtOnce; block++ {
+			p.encodePending(block)
+		}
+		lock.Unlock()
+	}
+	lock.Lock()
+	p.encoding = nil
+	lock.Unlock()
+	return valuesOf(e.ids), valuesOf(e.rows)
+}
+
+func valuesOf(byBlock [][]byte) (values []dbfile.Value) {
+	for block, body := range byBlock {
+		if body != nil {
+			values = append(values, dbfile.Value{Key: uint64(block), Body: body})
+		}
+	}
+	return values
+}
+
+// beforeWrite encodes the blocks that a write to id could change: its own, and
+// the last, which gains or loses a slot.
+func (p *points) beforeWrite(id string) {
+	if p.encoding == nil {
+		return
+	}
+	if slot, ok := p.set.Slot(id); ok {
+		p.encodePending(slot / dbfile.BlockSlots)
+	}
+	p.encodePending(max(p.set.Len()-1, 0) / dbfile.BlockSlots)
+}
+
+func (p *points) encodePending(block int) {
+	e := p.encoding
+	if block >= len(e.pending) {
+		return
+	}
+	first := block * dbfile.BlockSlots
+	end := min(first+dbfile.BlockSlots, p.set.Len())
+	if e.pending[block]&idsPart != 0 {
+		e.scratchIDs = e.scratchIDs[:0]
+		for slot := first; slot < end; slot++ {
+			e.scratchIDs = append(e.scratchIDs, p.set.ID(slot))
+		}
+		e.ids[block] = dbfile.EncodeIDs(e.scratchIDs)
+	}
+	if e.pending[block]&rowsPart != 0 {
+		p.fillRows(&e.scratchRows, first, end)
+		e.rows[block] = e.scratchRows.Encode()
+	}
+	e.pending[block] = 0
+}
+
+// fillRows sets rows to the slots of one block.
+func (p *points) fillRows(rows *dbfile.Rows, first, end int) {
+	*rows = dbfile.Rows{Dim: p.space.Dim, Coords: rows.Coords[:0], Expires: rows.Expires[:0]}
+	for slot := first; slot < end; slot++ {
+		rows.Coords = append(rows.Coords, p.set.Coords(slot)...)
+	}
+	block := first / dbfile.BlockSlots
+	if p.deadlines.place.used(block) {
+		for slot := first; slot < end; slot++ {
+			rows.Expires = append(rows.Expires, p.deadlines.get(slot))
+		}
+	}
+	if p.refs.used(block) {
+		rows.Refs = p.refs[block][:end-first]
+	}
+}

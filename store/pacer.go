@@ -1,0 +1,98 @@
+package store
+
+import (
+	"math"
+	"math/bits"
+	"sync"
+
+	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/space"
+)
+
+const (
+	minCheckpointBytes = 4 << 20
+	// commitOverhead is what a commit takes in the log besides its writes.
+	commitOverhead = 44
+	// maxLag is how many checkpoints' worth of log may pile up before writers wait.
+	maxLag = 4
+	// A commit larger than smallCommit waits one checkpoint's worth sooner, so
+	// that a bulk load leaves room for single writes.
+	smallCommit = 64 << 10
+)
+
+// A pacer decides when to checkpoint, and slows writers down when they outrun
+// the file. It is guarded by commitMu.
+type pacer struct {
+	logged    int64 // bytes in this run
+	saved     int64 // what logged was when the last finished checkpoint began
+	threshold int64 // how much log starts a checkpoint
+	credit    int64 // how far the log may go past its bound; see stepped
+	running   bool
+	progress  sync.Cond // credit has grown, running has ended, or the database is closing
+}
+
+// setThreshold keeps the cost of checkpoints in proportion to that of commits.
+// Scattered writes make a checkpoint rewrite every coordinate, so the log may
+// grow to their size. Data fills the log without adding to that cost, so with
+// much of it stored the log may grow further, but only to four times: the Data
+// in the log is also held in memory.
+func (p *pacer) setThreshold(tune tuning, meta *dbfile.Meta, storedBytes int64) {
+	p.threshold = tune.checkpointBytes
+	if p.threshold == 0 {
+		coords := 8 * int64(meta.Dim) * int64(meta.Points)
+		p.threshold = max(minCheckpointBytes, coords, min(storedBytes/4, 4*coords))
+	}
+}
+
+func (p *pacer) due() bool { return p.logged-p.saved >= p.threshold }
+
+// mustWait reports whether the log is too far ahead for a commit of some size.
+func (p *pacer) mustWait(size int) bool {
+	lag := (p.logged - p.saved - p.credit) / p.threshold
+	return p.running && (lag >= maxLag || lag == maxLag-1 && size > smallCommit)
+}
+
+// stepped lets waiting writers go on for a quarter of what a step has written. So
+// they wait for one step of a checkpoint or a copy, and not for all of it. A
+// checkpoint writes about twice what was logged, so the backlog still shrinks.
+func (p *pacer) stepped(bytes int) {
+	if p.mustWait(math.MaxInt) {
+		p.credit += int64(bytes / 4)
+		p.progress.Broadcast()
+	}
+}
+
+// checkpointed notes that the file has all that was logged up to some point.
+func (p *pacer) checkpointed(logged int64) {
+	p.credit = max(p.credit-(logged-p.saved), 0)
+	p.saved = logged
+}
+
+// steps says how to write a file beside running commits.
+func (db *DB) steps() dbfile.Steps {
+	return dbfile.Steps{Bytes: db.tuning.stepBytes, Done: func(bytes int) {
+		db.commitMu.Lock()
+		defer db.commitMu.Unlock()
+		db.pacer.stepped(bytes)
+	}}
+}
+
+// maxFileBytes32 is how much a 32-bit program puts into a database. bbolt maps the
+// whole file, and past 1 GiB asks for 2 GiB in one piece, which such a program
+// seldom has. The rest of the gibibyte is for the pages that a checkpoint copies.
+const maxFileBytes32 = 896 << 20
+
+// checkRoom refuses a put that the file might not be able to take. That must be
+// known before it is logged, or no checkpoint or recovery could ever succeed.
+// Deletes and moves need no new room. The caller holds commitMu.
+func (db *DB) checkRoom(c *commit) error {
+	limit := db.tuning.maxFileBytes
+	if limit == 0 && bits.UintSize == 32 {
+		limit = maxFileBytes32
+	}
+	if limit == 0 || db.file == nil || !c.puts || db.file.Size()+db.pacer.logged-db.pacer.saved+int64(len(c.writes)) <= limit {
+		return nil
+	}
+	return space.Invalidf("the database would pass %d MiB, the limit for a 32-bit program (delete points and compact it, or use a 64-bit one)",
+		limit>>20)
+}
