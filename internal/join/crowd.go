@@ -112,15 +112,19 @@ func (w *walker) meetWithinRadius(m meeting) {
 	// Where every leaf is wider than the radius, a point has few neighbours.
 	// Searching for them beats pairing boxes, which in many dimensions all touch.
 	sparse := m.a != m.b && !m.a.IsUnion() && !m.b.IsUnion() && w.ball.MissesGap(m.b.Summary.narrowest)
-	if sparse || m.a.Leaf() && m.b.Leaf() {
+	searchable := sparse || m.a.Leaf() && m.b.Leaf()
+	// A search cannot skip a subtree for its values, as single points can.
+	if !searchable || !allMeet(w.pts, m.a.Summary.values, m.b.Summary.values) {
+		for _, m := range [...]meeting{m, {m.b, m.a}} {
+			if m.a.Leaf() && width(m.a) > 4*width(m.b) {
+				w.meetEach(m.a, m.b)
+				return
+			}
+		}
+	}
+	if searchable {
 		w.searchEach(m.a, m.b)
 		return
-	}
-	for _, m := range [...]meeting{m, {m.b, m.a}} {
-		if m.a.Leaf() && width(m.a) > 4*width(m.b) {
-			w.meetEach(m.a, m.b)
-			return
-		}
 	}
 	radius := w.radius
 	parts, count := w.divide(m)

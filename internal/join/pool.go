@@ -37,18 +37,16 @@ func (j *Join) newPool(ctx context.Context, radius float64) *pool {
 // possiblePartners returns a set that holds both ends of every pair within
 // radius. Where pairs are rare, the grid leaves few points for a tree.
 func (j *Join) possiblePartners(ctx context.Context, radius float64) SlotSet {
-	fit := j.Fit(radius)
-	s := j.sift(ctx, &fit)
 	counts := newNeighborCounts(j.pts.Len())
 	walkers := newWalkers(ctx, j, radius, perWorker(j, counts.newSink))
-	j.walkCells(ctx, s, walkers)
+	partners := j.walkOutsideCrowd(ctx, radius, walkers)
 	j.addWork(walkers)
 	for slot := range counts {
 		if counts[slot].Load() > 0 {
-			s.crowd.Add(uint32(slot))
+			partners.Add(uint32(slot))
 		}
 	}
-	return s.crowd
+	return partners
 }
 
 func (p *pool) has(slot uint32) bool { return p.leafOf[slot] != nil }

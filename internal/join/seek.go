@@ -17,6 +17,7 @@ type probe struct {
 	// What it finds goes to best, or if that is nil, to all.
 	best *space.Best
 	all  []uint32
+	last int // once best is full, the other end of its last pair; else −1
 }
 
 // A seeker runs one worker's probes.
@@ -37,6 +38,7 @@ func (j *Join) newSeeker(m meter, radius float64) *seeker {
 // aim starts a probe afresh from a point.
 func (s *seeker) aim(pr *probe, slot uint32, embedding []float64) {
 	pr.slot, pr.p, pr.radius, pr.ball, pr.all = slot, embedding, s.radius, s.ball, pr.all[:0]
+	pr.last = -1
 	if pr.best != nil {
 		pr.best.Reset()
 	}
@@ -54,10 +56,14 @@ func (s *seeker) seek(pr *probe, n *node) {
 	if apart > 1 || pr.values != nil && s.restrictedFrom(pr, n) {
 		return
 	}
-	// Where all that is left may be ties, as among coincident points, the order
-	// of points decides. Following it keeps a mass of ties from being enumerated.
-	tied := pr.best != nil && (n.Summary.onePlace || apart > s.nearEdge)
-	if tied && s.cannotImprove(pr, n) {
+	if n.Summary.onePlace {
+		s.seekAtOnePlace(pr, n, s.pts.Distance(int(pr.slot), int(n.Summary.first)))
+		return
+	}
+	// At the edge of the ball all that is left may be ties, which the order of
+	// points decides. Following it keeps a mass of them from being enumerated.
+	atEdge := pr.best != nil && apart > s.nearEdge
+	if atEdge && !s.wants(pr, n.Summary.first, s.leastDistance(pr, n)) {
 		return
 	}
 	if n.Leaf() {
@@ -65,15 +71,42 @@ func (s *seeker) seek(pr *probe, n *node) {
 		return
 	}
 	near, far, gap := n.Sides(pr.p)
-	if pr.ball.MissesGap(gap) {
-		s.seek(pr, near)
-		return
-	}
-	if (tied || n.IsUnion()) && s.pts.Before(int(far.Summary.first), int(near.Summary.first)) {
-		near, far = far, near
+	if atEdge || n.IsUnion() {
+		near, far = s.inOrder(n)
+		gap = 0
 	}
 	s.seek(pr, near)
-	s.seek(pr, far)
+	if !pr.ball.MissesGap(gap) {
+		s.seek(pr, far)
+	}
+}
+
+// seekAtOnePlace is seek for coincident points, among which only the order matters.
+func (s *seeker) seekAtOnePlace(pr *probe, n *node, distance float64) {
+	s.countWork(1)
+	if n.Size == 0 || !s.wants(pr, n.Summary.first, distance) || pr.values != nil && s.restrictedFrom(pr, n) {
+		return
+	}
+	if !n.Leaf() {
+		earlier, later := s.inOrder(n)
+		s.seekAtOnePlace(pr, earlier, distance)
+		s.seekAtOnePlace(pr, later, distance)
+		return
+	}
+	s.countWork(len(n.Keys))
+	for _, slot := range n.Keys {
+		if s.wants(pr, slot, distance) && s.mayPair(pr, slot) {
+			s.take(pr, slot, distance)
+		}
+	}
+}
+
+// inOrder returns a node's children, the one that holds the first point first.
+func (s *seeker) inOrder(n *node) (earlier, later *node) {
+	if s.pts.Before(int(n.Right.Summary.first), int(n.Left.Summary.first)) {
+		return n.Right, n.Left
+	}
+	return n.Left, n.Right
 }
 
 // restrictedFrom reports whether the conditions or the radii rule out a whole subtree.
@@ -82,41 +115,56 @@ func (s *seeker) restrictedFrom(pr *probe, n *node) bool {
 		return true
 	}
 	radii := s.pts.Radii
-	return radii != nil && s.pts.Ball(radii.Touching(pr.values.maxRadius, n.Summary.values.maxRadius)).Apart(pr.p, n.Box) > 1
+	if radii == nil {
+		return false
+	}
+	touching := radii.Touching(pr.values.maxRadius, n.Summary.values.maxRadius)
+	return touching < pr.radius/2 && s.pts.Ball(touching).Apart(pr.p, n.Box) > 1 // else the probe's own ball will do
 }
 
-// cannotImprove reports whether the best conceivable pair with a subtree would not be kept.
-func (s *seeker) cannotImprove(pr *probe, n *node) bool {
+func (s *seeker) leastDistance(pr *probe, n *node) float64 {
 	s.countWork(1)
-	var least float64
-	if n.Summary.onePlace {
-		least = s.pts.Distance(int(pr.slot), int(n.Summary.first))
-	} else {
-		s.box = append(append(s.box[:0], pr.p...), pr.p...)
-		least = s.pts.LeastDistance(s.box, n.Box)
-	}
-	return least > pr.radius || !pr.best.Admits(int(pr.slot), int(n.Summary.first), least)
+	s.box = append(append(s.box[:0], pr.p...), pr.p...)
+	return s.pts.LeastDistance(s.box, n.Box)
 }
 
 func (s *seeker) scan(pr *probe, leaf *node) {
 	s.countWork(len(leaf.Keys))
-	i, axes := int(pr.slot), len(pr.p)
-	for near := pr.ball.Sift(pr.p, leaf.Coords); near != 0; {
+	for near := pr.ball.Sift(pr.p, leaf.Coords); near != 0; near &= near - 1 {
 		at := bits.TrailingZeros64(near)
-		near &= near - 1
-		j := int(leaf.Keys[at])
-		if j == i || !s.pts.MeetConditions(i, j) || pr.radius == 0 && pr.best != nil && !pr.best.Admits(i, j, 0) {
+		slot, rest, radius := leaf.Keys[at], leaf.Coords[at*len(pr.p):], pr.radius
+		if !s.mayPair(pr, slot) {
 			continue
 		}
-		distance := s.pts.DistanceOf(i, j, pr.p, leaf.Coords[at*axes:])
-		switch {
-		case distance > pr.radius || !s.pts.Touch(i, j, distance):
-		case pr.best == nil:
-			pr.all = append(pr.all, uint32(j))
-		case pr.best.Offer(i, j, distance) && pr.best.Bound() < pr.radius:
-			pr.radius = pr.best.Bound()
-			pr.ball = s.pts.Ball(pr.radius)
-			near &= pr.ball.Sift(pr.p, leaf.Coords[at*axes:]) << at
+		if distance := s.pts.DistanceOf(int(pr.slot), int(slot), pr.p, rest); s.wants(pr, slot, distance) {
+			s.take(pr, slot, distance)
+		}
+		if pr.radius < radius && near&(near-1) != 0 {
+			near &= (pr.ball.Sift(pr.p, rest) | 1) << at
+		}
+	}
+}
+
+func (s *seeker) mayPair(pr *probe, slot uint32) bool {
+	return slot != pr.slot && s.pts.MeetConditions(int(pr.slot), int(slot))
+}
+
+// wants reports whether a point at the given distance would make a difference.
+func (s *seeker) wants(pr *probe, slot uint32, distance float64) bool {
+	return distance < pr.radius || distance == pr.radius && (pr.last < 0 || s.pts.Before(int(slot), pr.last))
+}
+
+func (s *seeker) take(pr *probe, slot uint32, distance float64) {
+	i, j := int(pr.slot), int(slot)
+	switch {
+	case !s.pts.Touch(i, j, distance):
+	case pr.best == nil:
+		pr.all = append(pr.all, slot)
+	case pr.best.Offer(i, j, distance) && pr.best.Full():
+		last := pr.best.Pairs()[0]
+		pr.last = last.I + last.J - i
+		if last.Distance < pr.radius {
+			pr.radius, pr.ball = last.Distance, s.pts.Ball(last.Distance)
 		}
 	}
 }

@@ -114,12 +114,11 @@ func (j *Join) classify(ctx context.Context, slots []uint32) [][]uint32 {
 func (j *Join) classConditions() []space.Condition {
 	conditions := slices.DeleteFunc(slices.Clone(j.pts.Conditions), func(c space.Condition) bool { return !c.WantsNear() })
 	if radii := j.pts.Radii; radii != nil {
-		doublings := make([]int64, len(radii.Of))
+		sizes := make([]int64, len(radii.Of))
 		for i, radius := range radii.Of {
-			_, exponent := math.Frexp(max(radii.Touching(radius, radius), math.SmallestNonzeroFloat64))
-			doublings[i] = int64(exponent)
+			sizes[i] = radii.SizeClass(radius)
 		}
-		conditions = append(conditions, space.Same(doublings))
+		conditions = append(conditions, space.Same(sizes))
 	}
 	return conditions
 }

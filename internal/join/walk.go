@@ -79,15 +79,35 @@ func (w *walker) measure(slotI, slotJ uint32, p, q []float64) (distance float64,
 // run sends every pair within radius to exactly one of the sinks, each of
 // which is used by one goroutine.
 func run[S sink](ctx context.Context, j *Join, radius float64, sinks []S) error {
-	fit := j.Fit(radius)
-	s := j.sift(ctx, &fit)
 	walkers := newWalkers(ctx, j, radius, sinks)
-	j.walkCells(ctx, s, walkers)
+	crowd := j.walkOutsideCrowd(ctx, radius, walkers)
 	if ctx.Err() == nil {
-		j.walkCrowd(ctx, s.crowd.slots(), walkers)
+		j.walkCrowd(ctx, crowd.slots(), walkers)
 	}
 	j.addWork(walkers)
 	return ctx.Err()
+}
+
+// walkOutsideCrowd visits the pairs within radius, except those with both ends
+// in the crowd that it returns.
+func (j *Join) walkOutsideCrowd(ctx context.Context, radius float64, walkers []*walker) (crowd SlotSet) {
+	gridRadius, large := radius, j.findLargeBalls(radius)
+	if large != nil {
+		gridRadius = large.gridRadius
+	}
+	fit := j.Fit(gridRadius)
+	s := j.sift(ctx, &fit)
+	if large != nil && !fit.Crowded() {
+		j.walkLargeBalls(ctx, large, s.crowd, walkers)
+	}
+	for _, w := range walkers {
+		w.setRadius(min(w.radius, gridRadius))
+	}
+	j.walkCells(ctx, s, walkers)
+	for _, w := range walkers {
+		w.setRadius(w.sharedRadius())
+	}
+	return s.crowd
 }
 
 func (j *Join) addWork(walkers []*walker) {

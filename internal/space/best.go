@@ -54,7 +54,7 @@ func (b *Best) Offer(i, j int, distance float64) bool {
 	return true
 }
 
-// Pairs returns the kept pairs in no order.
+// Pairs returns the kept pairs. If there are k, the worst is first; the rest are in no order.
 func (b *Best) Pairs() []Pair { return b.pairs }
 
 // Reset empties the collector.

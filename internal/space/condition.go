@@ -81,7 +81,7 @@ func (r KeyRange) Union(other KeyRange) KeyRange {
 	return KeyRange{min(r.Lo, other.Lo), max(r.Hi, other.Hi)}
 }
 
-// HoldsForNone reports whether no key in a surely meets one in b.
+// HoldsForNone reports whether surely no key in a meets one in b.
 func (c *Condition) HoldsForNone(a, b KeyRange) bool {
 	if c.kind == different {
 		return a.Lo == a.Hi && a == b
@@ -107,6 +107,12 @@ type Radii struct {
 // Touching returns the greatest distance at which balls of radii a and b
 // touch. It never falls as either grows.
 func (r *Radii) Touching(a, b float64) float64 { return (a + b) + r.Margin }
+
+// SizeClass returns a number that rises by one as the distance at which two such balls touch doubles.
+func (r *Radii) SizeClass(radius float64) int64 {
+	_, exponent := math.Frexp(max(r.Touching(radius, radius), math.SmallestNonzeroFloat64))
+	return int64(exponent)
+}
 
 // Restricted reports whether there are conditions or radii.
 func (p *Points) Restricted() bool { return len(p.Conditions) > 0 || p.Radii != nil }
