@@ -34,6 +34,11 @@ func (p *Parser) Observe(s []byte) {
 	p.assumedPoint = false
 }
 
+// Follow takes up the decimal comma, if that is the only mark that another parser has seen proved.
+func (p *Parser) Follow(other *Parser) {
+	p.sawComma = p.sawComma || other.sawComma && !other.sawPoint
+}
+
 // Parse returns the value of s.
 func (p *Parser) Parse(s []byte) (float64, error) {
 	if x, ok := Parse(s); ok && p.Mark != ',' && !p.sawComma {

@@ -1,0 +1,217 @@
+package column
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cpdb/cpdb/internal/number"
+	"github.com/cpdb/cpdb/internal/quote"
+)
+
+// A collector turns the values of one Use into a slice.
+type collector interface {
+	use() *Use
+	observe()
+	// read parses the current value, and keep appends what was parsed.
+	read() error
+	keep()
+	handOver(to *Values)
+}
+
+func (u *Use) use() *Use { return u }
+
+func (u *Use) observe() { u.parser.observe(u.Value) }
+
+// push is append, but it doubles a full slice. Left to itself, append grows
+// a large one by a quarter, and so copies it several times as often.
+func push[T any](s []T, values ...T) []T {
+	if len(s)+len(values) > cap(s) {
+		s = slices.Grow(s, len(s)+len(values))
+	}
+	return append(s, values...)
+}
+
+// A keyColumn is for --same or --different. Until the end it holds no pointers for the garbage collector to follow.
+type keyColumn struct {
+	*Use
+	same bool
+	key  []byte
+	text []byte // the keys, end to end
+	ends []int
+}
+
+func (c *keyColumn) observe() {}
+
+func (c *keyColumn) read() error {
+	c.key = c.Value.AppendKey(c.key[:0])
+	return nil
+}
+
+func (c *keyColumn) keep() {
+	c.text = push(c.text, c.key...)
+	c.ends = push(c.ends, len(c.text))
+}
+
+func (c *keyColumn) handOver(to *Values) {
+	keys, text, start := make([]string, len(c.ends)), string(c.text), 0
+	for i, end := range c.ends {
+		keys[i], start = text[start:end], end
+	}
+	if c.same {
+		to.Same = append(to.Same, keys)
+	} else {
+		to.Different = append(to.Different, keys)
+	}
+}
+
+// A nearColumn is for --near.
+type nearColumn struct {
+	*Use
+	Near
+	gap    string // as typed
+	number float64
+	time   int64
+}
+
+func (c *nearColumn) read() (err error) {
+	switch {
+	case c.Value.IsBlank():
+		c.number, c.time = math.NaN(), BlankTime
+		return nil
+	case c.IsTime:
+		return c.readTime()
+	}
+	c.number, err = c.parser.number(c.Value)
+	if err != nil && c.parser.isDate(c.Value) {
+		return ambiguityError{fmt.Errorf("is a time, so the gap needs a unit (--near %s is in seconds)", c.withGap(c.gap+"s"))}
+	}
+	return err
+}
+
+// shortlyAfter1970 is the end of the Unix times that are more likely some other measure.
+var shortlyAfter1970 = time.Unix(1e8, 0)
+
+func (c *nearColumn) readTime() error {
+	t, err := c.parser.time(c.Value)
+	if err != nil {
+		return err
+	}
+	// In altitude=100m the m is not meant for minutes.
+	if size, found := strings.CutSuffix(c.gap, "m"); found && t.Before(shortlyAfter1970) &&
+		number.IsWritten([]byte(size)) && !c.parser.isDate(c.Value) {
+		return ambiguityError{fmt.Errorf("may not be a time (--near %s is in the column's own unit, and --near %s in minutes)",
+			c.withGap(strings.TrimSpace(size)), c.withGap(c.gap+"in"))}
+	}
+	c.time, err = nanoseconds(t)
+	return err
+}
+
+func (c *nearColumn) withGap(gap string) string { return quote.ForShell(c.Name + "=" + gap) }
+
+func (c *nearColumn) keep() {
+	if c.IsTime {
+		c.Times = push(c.Times, c.time)
+	} else {
+		c.Numbers = push(c.Numbers, c.number)
+	}
+}
+
+func (c *nearColumn) handOver(to *Values) { to.Near = append(to.Near, c.Near) }
+
+// maxRadius is the limit on a coordinate, so that two radii and a distance cannot overflow.
+const maxRadius = 1e300
+
+var (
+	errNoRadius       = errors.New("the radius is missing")
+	errNegativeRadius = errors.New("is negative, which a radius cannot be")
+	errHugeRadius     = fmt.Errorf("is a radius past the limit of %g", maxRadius)
+)
+
+// A radiusColumn is for --radius.
+type radiusColumn struct {
+	*Use
+	radius float64
+	radii  []float64
+}
+
+func (c *radiusColumn) read() (err error) {
+	if c.Value.IsBlank() {
+		return errNoRadius
+	}
+	c.radius, err = c.parser.number(c.Value)
+	switch {
+	case err != nil:
+		return err
+	case c.radius < 0:
+		return errNegativeRadius
+	case c.radius > maxRadius:
+		return errHugeRadius
+	}
+	return nil
+}
+
+func (c *radiusColumn) keep() { c.radii = push(c.radii, c.radius) }
+
+func (c *radiusColumn) handOver(to *Values) {
+	to.Radii = c.radii
+	if c.radii == nil { // which would mean that there is no --radius
+		to.Radii = []float64{}
+	}
+}
+
+// A priorityColumn is for --keep-lowest or --keep-highest. It holds numbers or
+// times, whichever comes first, as integers that sort in the order to keep.
+type priorityColumn struct {
+	*Use
+	highestFirst    bool
+	settled, isTime bool
+	priority        int64
+	priorities      []int64
+}
+
+func newPriorityColumn(u *Use, highestFirst bool) *priorityColumn {
+	u.ifBlank = fmt.Sprintf("with a blank in column %s, which %s puts last", quote.Text(u.Name), u.Flag)
+	return &priorityColumn{Use: u, highestFirst: highestFirst, priorities: []int64{}}
+}
+
+func (c *priorityColumn) read() (err error) {
+	if c.Value.IsBlank() {
+		c.priority = math.MaxInt64
+		return nil
+	}
+	if !c.settled {
+		c.isTime = c.parser.isDate(c.Value)
+	}
+	if c.priority, err = c.ascending(); err != nil {
+		return err
+	}
+	c.settled = true
+	if c.highestFirst {
+		c.priority = -c.priority
+	}
+	return nil
+}
+
+func (c *priorityColumn) ascending() (int64, error) {
+	if c.isTime {
+		t, err := c.parser.time(c.Value)
+		if err != nil {
+			return 0, err
+		}
+		return nanoseconds(t)
+	}
+	x, err := c.parser.number(c.Value)
+	size := int64(math.Float64bits(math.Abs(x))) // the bits of floats that are not negative sort as the floats do
+	if x < 0 {
+		return -size, err
+	}
+	return size, err
+}
+
+func (c *priorityColumn) keep() { c.priorities = push(c.priorities, c.priority) }
+
+func (c *priorityColumn) handOver(to *Values) { to.priorities = c.priorities }

@@ -1,0 +1,129 @@
+// Package column finds columns by name and reads their values for conditions,
+// in the rows of a file and in the data of stored points alike.
+//
+// A value is read as it would be stored in a point's data, so a file and the
+// database imported from it give the same answers. Nothing below this package
+// needs more than the standard library, so that package store may use it.
+package column
+
+import (
+	"bytes"
+	"math"
+
+	"github.com/cpdb/cpdb/internal/number"
+	"github.com/cpdb/cpdb/internal/rawjson"
+)
+
+// A Value is what a row or a point has in one column. The zero Value is absent.
+type Value struct {
+	text   []byte
+	number float64
+	kind   valueKind
+}
+
+type valueKind uint8
+
+const (
+	absent  valueKind = iota // the row has no such column
+	blank                    // it has, but with nothing in it
+	written                  // text is as a person may have written it
+	literal                  // text is JSON other than a string or null
+	binary                   // number is set, and not text
+)
+
+// Text returns the value of a text, which is blank if it has only spaces.
+func Text(text []byte) Value {
+	if len(text) == 0 || int8(text[0]) <= ' ' && len(bytes.TrimSpace(text)) == 0 {
+		return Value{kind: blank}
+	}
+	return Value{text: text, kind: written}
+}
+
+// JSON returns the value of valid JSON, which is blank for null, and absent for no bytes.
+func JSON(raw []byte) Value {
+	switch {
+	case len(raw) == 0:
+		return Value{}
+	case raw[0] == '"':
+		return Text(rawjson.Text(raw))
+	case string(raw) == "null":
+		return Value{kind: blank}
+	}
+	return Value{text: raw, kind: literal}
+}
+
+// Number returns the value of x. Like JSON, it has no room for NaN or infinity: they are blank.
+func Number(x float64) Value {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		return Value{kind: blank}
+	}
+	return Value{number: x, kind: binary}
+}
+
+// IsBlank reports whether v is absent or empty. Such a value meets no condition.
+func (v Value) IsBlank() bool { return v.kind <= blank }
+
+// IsAbsent reports whether the row has no such column at all.
+func (v Value) IsAbsent() bool { return v.kind == absent }
+
+// Inside returns the value that a path such as address.city leads to in v,
+// if v holds a JSON object. The empty path leads to v.
+func (v Value) Inside(path string) Value {
+	if path == "" {
+		return v
+	}
+	return JSON(member(v.text, path))
+}
+
+func (v Value) asText() []byte {
+	if v.kind == binary {
+		return rawjson.AppendFloat(nil, v.number)
+	}
+	return v.text
+}
+
+// AppendKey appends bytes that two values share only if they are equal, and none for a blank.
+// Equal values have the same text, but for zeros at the end of a decimal
+// fraction: 7, 7.0 and "7" are equal, while the codes "007" and "7E0" are other values.
+func (v Value) AppendKey(dst []byte) []byte {
+	text := v.asText()
+	switch {
+	case v.kind == literal && rawjson.IsContainer(text):
+		return rawjson.AppendCompact(dst, text)
+	case v.kind == literal && bytes.ContainsAny(text, "eE"):
+		if x, ok := number.Parse(text); ok && !math.IsInf(x, 0) {
+			text = rawjson.AppendFloat(nil, x)
+		}
+	}
+	if whole, fraction, ok := cutDecimal(text); ok && len(fraction) > 0 {
+		text = text[:len(whole)+1+len(bytes.TrimRight(fraction, "0"))]
+		text = bytes.TrimSuffix(text, []byte("."))
+	}
+	if string(text) == "-0" {
+		text = text[1:]
+	}
+	return append(dst, text...)
+}
+
+// cutDecimal splits a number such as -12 or 12.50 at its point. The sign stays with the whole part.
+func cutDecimal(text []byte) (whole, fraction []byte, ok bool) {
+	start := 0
+	if len(text) > 0 && text[0] == '-' {
+		start = 1
+	}
+	end := start + countDigits(text[start:])
+	if end == start || end == len(text) {
+		return text, nil, end > start
+	}
+	fraction = text[end+1:]
+	return text[:end], fraction, text[end] == '.' && len(fraction) > 0 && countDigits(fraction) == len(fraction)
+}
+
+// countDigits returns how many digits text starts with.
+func countDigits(text []byte) int {
+	n := 0
+	for n < len(text) && text[n]-'0' <= 9 {
+		n++
+	}
+	return n
+}
