@@ -86,3 +86,29 @@ func BenchmarkStream(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkConditions reads a thousand vehicles at a thousand times, with and without columns for conditions.
+func BenchmarkConditions(b *testing.B) {
+	random, file := rand.New(rand.NewPCG(1, 2)), []byte("v,t,when,x,y\n")
+	for i := range benchRows {
+		when := time.Unix(1.5e9+int64(i/1000), 0).UTC().Format(time.DateTime)
+		file = fmt.Appendf(file, "v%d,%d,%s,%.6f,%.6f\n", i%1000, i/1000, when, 100*random.Float64(), 100*random.Float64())
+	}
+	open := formattest.TempFile(b, file)
+	for _, c := range []struct {
+		name  string
+		given conditions
+	}{
+		{"none", conditions{}},
+		{"different-and-near-number", conditions{Different: []string{"v"}, Near: []string{"t=1"}}},
+		{"different-and-near-time", conditions{Different: []string{"v"}, Near: []string{"when=1s"}}},
+		{"where", where("t<500")},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				_, err := datafile.Load(b.Context(), "in.csv", open(), datafile.Options{SkipData: true, Conditions: c.given})
+				formattest.Must(b, err)
+			}
+		})
+	}
+}

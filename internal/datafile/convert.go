@@ -15,13 +15,14 @@ import (
 
 // An update is a converted row. Its slices last until the next is read.
 type update struct {
-	line    int
-	id      *table.Value // nil if ids are row numbers
-	frame   []byte
-	coords  []float64
-	data    []byte
-	expires time.Time
-	deletes bool
+	line, lastLine int
+	id             *table.Value // nil if ids are row numbers
+	frame          []byte
+	coords         []float64
+	altitude       []float64 // a third value under geo, if there is one
+	data           []byte
+	expires        time.Time
+	deletes        bool
 }
 
 // convert fills r.update from row.
@@ -31,6 +32,7 @@ func (r *reader) convert(row *table.Row) error {
 	}
 	roles, u := r.roles, &r.update
 	u.line, u.coords, u.data, u.expires, u.deletes = row.Line, u.coords[:0], nil, time.Time{}, false
+	u.lastLine = row.LastLine
 	if r.table.Keyed {
 		if err := r.convertKeyed(row); err != nil {
 			return err
@@ -46,6 +48,11 @@ func (r *reader) convert(row *table.Row) error {
 	if err := r.convertKeys(row); err != nil {
 		return err
 	}
+	if r.conditions != nil {
+		if err := r.conditions.collect(row); err != nil {
+			return err
+		}
+	}
 	if roles.Metric == metric.Geo && !u.deletes && u.coords[0] == 0 && u.coords[1] == 0 {
 		r.atOrigin.Add(row.Line)
 	}
@@ -59,6 +66,7 @@ func (r *reader) convertKeyed(row *table.Row) error {
 		if err := roles.AddColumns(); err != nil {
 			return err
 		}
+		r.conditions.bind()
 		r.planData()
 	}
 	switch v := row.At(roles.Delete); {
@@ -97,12 +105,16 @@ func (r *reader) convertKeys(row *table.Row) error {
 
 func (r *reader) convertPoint(row *table.Row) (err error) {
 	roles, u := r.roles, &r.update
-	if u.coords, err = roles.Coords.Read(u.coords, row); err != nil {
-		return r.whyNoPoint(row, err)
-	}
-	var altitude []float64
+	u.coords, err = roles.Coords.Read(u.coords, row)
+	u.altitude = nil
 	if roles.Metric == metric.Geo && len(u.coords) == 3 {
-		u.coords, altitude = u.coords[:2], u.coords[2:]
+		u.coords, u.altitude = u.coords[:2], u.coords[2:]
+	}
+	if r.conditions != nil {
+		err = r.conditions.filter(row, err)
+	}
+	if err != nil {
+		return r.whyNoPoint(row, err)
 	}
 	if r.space == nil {
 		if r.space, err = space.New(len(u.coords), roles.Metric); err != nil {
@@ -117,8 +129,8 @@ func (r *reader) convertPoint(row *table.Row) (err error) {
 			return err
 		}
 	}
-	if r.data.hasKeys || altitude != nil {
-		return r.convertData(row, altitude)
+	if r.data.hasKeys || u.altitude != nil {
+		return r.convertData(row)
 	}
 	return nil
 }

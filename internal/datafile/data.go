@@ -2,19 +2,27 @@ package datafile
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
 )
 
 // A dataBuilder holds what it takes to gather a row's other columns into a point's data.
 type dataBuilder struct {
-	keys        [][]byte // for each column, its quoted key and a colon if it goes into data
-	hasKeys     bool     // some column does
-	whole       int      // the column that may hold the data whole, or -1
+	keys        [][]byte  // for each column, its quoted key and a colon if it goes into data
+	axes        []axisKey // the coordinates that go into data too
+	hasKeys     bool      // some column does
+	whole       int       // the column that may hold the data whole, or -1
 	altitudeKey []byte
 	used        map[string]bool // the names in the keys
 	buffer      []byte
+}
+
+type axisKey struct {
+	axis int
+	key  []byte
 }
 
 // newKey returns name as a JSON key with its colon, numbered if data has that key already.
@@ -29,19 +37,43 @@ func (r *reader) planData() {
 		var key []byte
 		switch name := t.Columns[column]; {
 		case !r.roles.IsData(column):
+			key = r.planNamedField(column)
 		case name == table.DataKey && t.Typed && !r.opts.SkipData:
 			b.whole, key = column, b.newKey(name)
 		case r.opts.wantsField(name):
 			key = b.newKey(name)
-		case t.Skip != nil && column != r.roles.Frame:
+		case t.Skip != nil && column != r.roles.Frame && !r.conditions.reads(column):
 			t.Skip(column)
 		}
-		b.keys, b.hasKeys = append(b.keys, key), b.hasKeys || key != nil
+		b.keys, b.hasKeys = append(b.keys, key), b.hasKeys || key != nil || b.axes != nil
 	}
 }
 
+// planNamedField lets the id or a coordinate into data if Options.Fields asks for it,
+// since a point does not know the file's names for them. It returns the column's key, if it gets one.
+func (r *reader) planNamedField(column int) []byte {
+	t, coords := r.table, r.roles.Coords
+	name, axis := t.Columns[column], slices.Index(coords.Columns, column)
+	switch {
+	case !r.opts.namesField(name), r.wholeDataColumn() >= 0: // which a second member would bury
+		return nil
+	case axis < 0 || coords.Kind == colname.Whole:
+		return r.data.newKey(name)
+	}
+	r.data.axes = append(r.data.axes, axisKey{axis, r.data.newKey(name)})
+	return nil
+}
+
+// wholeDataColumn returns the column that may hold a point's data whole, or -1.
+func (r *reader) wholeDataColumn() int {
+	if !r.table.Typed {
+		return -1
+	}
+	return slices.Index(r.table.Columns, table.DataKey)
+}
+
 // convertData gathers the other columns in a JSON object. A lone column called data is taken as it is.
-func (r *reader) convertData(row *table.Row, altitude []float64) error {
+func (r *reader) convertData(row *table.Row) error {
 	b, u := &r.data, &r.update
 	object, members := b.buffer[:0], 0
 	add := func(column int) {
@@ -59,8 +91,11 @@ func (r *reader) convertData(row *table.Row, altitude []float64) error {
 			add(column)
 		}
 	}
-	if altitude != nil {
-		object = r.appendAltitude(object, altitude[0])
+	for _, a := range b.axes {
+		object = rawjson.AppendFloat(append(append(object, ','), a.key...), u.coords[a.axis])
+	}
+	if u.altitude != nil {
+		object = r.appendAltitude(object, u.altitude[0])
 		members++
 	}
 	switch whole := row.At(b.whole); {

@@ -44,7 +44,7 @@ func (l *loader) settleIDs() error {
 			return nil
 		}
 	}
-	if roles.ID >= 0 && l.opts.wantsField(l.table.Columns[roles.ID]) {
+	if roles.ID >= 0 && l.data.keys[roles.ID] == nil && l.opts.wantsField(l.table.Columns[roles.ID]) {
 		l.moveIDsToData()
 	}
 	roles.ID, p.ids = -1, arena{}

@@ -12,32 +12,39 @@ import (
 // Load reads all of r; name is for messages, and its extension is a hint.
 // Memory follows the points that are kept, not the size of the file.
 func Load(ctx context.Context, name string, r io.Reader, opts Options) (*Points, error) {
-	opts.Frame = ""
-	reader, err := openReader(ctx, name, r, opts, false)
-	if err != nil {
-		return nil, err
-	}
-	l := loader{reader: reader, points: new(Points)}
-	if err = l.collect(); err == nil {
-		l.points.Dim = reader.report().Dim
-		l.dropTotals()
-		err = l.settleIDs()
-	}
-	if err = errors.Join(err, reader.src.Close()); err != nil {
-		return nil, err
-	}
-	l.points.Report = reader.report()
-	return l.points, nil
+	var l loader
+	return l.load(ctx, name, r, opts)
 }
 
 // reserveAfter points, enough of a file has been read to tell how many it holds.
 const reserveAfter = 1 << 15
 
+// A loader collects the updates of a reader as points.
 type loader struct {
 	*reader
 	points *Points
 	// quotedIDs means that a guessed id column holds text, should it have to go into data after all.
 	quotedIDs bool
+	// lastLines, if not nil, gets the last line of each row that takes several, by its first.
+	lastLines map[int]int
+}
+
+func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Options) (_ *Points, err error) {
+	opts.Frame = ""
+	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
+		return nil, err
+	}
+	l.points = new(Points)
+	if err = l.collect(); err == nil {
+		l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
+		l.dropTotals()
+		err = l.settleIDs()
+	}
+	if err = errors.Join(err, l.src.Close()); err != nil {
+		return nil, err
+	}
+	l.points.Report = l.report()
+	return l.points, nil
 }
 
 func (l *loader) collect() error {
@@ -48,11 +55,14 @@ func (l *loader) collect() error {
 			return err
 		}
 		l.points.add(l.rowID(), &l.update, l.rowsRead)
+		if u := &l.update; l.lastLines != nil && u.lastLine > u.line {
+			l.lastLines[u.line] = u.lastLine
+		}
 		if l.points.count == reserveAfter {
 			l.points.reserve(l.src.TimesMore())
 		}
 		// A name or a shared string that a file holds once may go into the data of every point.
-		if table.InflatesTooFar(l.points.size(), l.src.BytesRead()) {
+		if table.InflatesTooFar(l.points.size()+l.conditions.size(), l.src.BytesRead()) {
 			return fmt.Errorf("%s: %w", l.src.Place(l.update.line), table.ErrInflates)
 		}
 	}

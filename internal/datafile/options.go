@@ -7,11 +7,13 @@
 package datafile
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/format"
 	"github.com/cpdb/cpdb/internal/infer"
 	"github.com/cpdb/cpdb/internal/invalid"
@@ -42,7 +44,11 @@ type Options struct {
 	StoredDim    int
 
 	SkipData bool     // keep no data
-	Fields   []string // if not empty, data need hold only these fields
+	Fields   []string // if not empty, data need hold only what column.Field finds under these names
+
+	// Conditions leave out the rows that fail --where. Load also gathers
+	// the columns that the others name, into Points.Values.
+	Conditions column.Conditions
 
 	// Progress, if set, is told how much of the file has been read, in bytes.
 	// The total is 0 if it is unknown.
@@ -113,8 +119,18 @@ func parseHeader(flag string) int {
 
 // wantsField reports whether a column of the given name goes into data.
 func (o *Options) wantsField(name string) bool {
-	return !o.SkipData && (len(o.Fields) == 0 ||
-		slices.ContainsFunc(o.Fields, func(field string) bool { return strings.EqualFold(field, name) }))
+	return !o.SkipData && len(o.Fields) == 0 || o.namesField(name)
+}
+
+// repeatSuffix is what table.UnusedName adds to a name.
+var repeatSuffix = regexp.MustCompile(`_\d+$`)
+
+// namesField reports whether one of Fields is a column of the given name, a later one of that name, or a path into it.
+func (o *Options) namesField(name string) bool {
+	return !o.SkipData && slices.ContainsFunc(o.Fields, func(field string) bool {
+		i, _ := column.Find([]string{name}, field)
+		return i == 0 || strings.EqualFold(repeatSuffix.ReplaceAllString(field, ""), name)
+	})
 }
 
 // A Report says how a file was read.

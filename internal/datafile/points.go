@@ -5,13 +5,16 @@ import (
 	"sort"
 	"time"
 	"unsafe"
+
+	"github.com/cpdb/cpdb/internal/column"
 )
 
 // Points are the points of one file, in its order, held in a few flat arrays.
 // Their ids are unique, and everything is within the database's limits.
 type Points struct {
 	Report
-	Coords []float64 // Dim values for each point
+	Coords []float64     // Dim values for each point
+	Values column.Values // what Options.Conditions need of each point
 
 	count      int
 	ids, data  arena
@@ -73,12 +76,15 @@ func (p *Points) size() int64 { return int64(8*len(p.Coords) + len(p.ids.bytes) 
 // without returns the points that are not marked.
 func (p *Points) without(dropped []bool) *Points {
 	kept := &Points{Report: p.Report}
+	var indexes []int
 	for i := range p.count {
 		if point := p.At(i); !dropped[i] {
 			u := update{line: p.lines.at(i), coords: point.Coords, data: point.Data, expires: point.Expires}
 			kept.add(p.ids.at(i), &u, p.RowNumber(i))
+			indexes = append(indexes, i)
 		}
 	}
+	kept.Values = p.Values.Select(indexes)
 	return kept
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/format"
 	"github.com/cpdb/cpdb/internal/infer"
 	"github.com/cpdb/cpdb/internal/notation"
@@ -16,13 +17,14 @@ import (
 
 // A reader turns a table's rows into updates. Load and Stream are both built on it.
 type reader struct {
-	opts      Options
-	streaming bool
-	src       *table.Source
-	table     *table.Table
-	roles     *infer.Roles
-	space     *space.Space // nil until the dimension is known
-	data      dataBuilder
+	opts       Options
+	streaming  bool
+	src        *table.Source
+	table      *table.Table
+	roles      *infer.Roles
+	space      *space.Space // nil until the dimension is known
+	data       dataBuilder
+	conditions *conditions // nil if there are none
 
 	sample    []table.Row // read ahead, and not yet converted
 	sampleErr error       // what ended the sample
@@ -30,7 +32,9 @@ type reader struct {
 	update    update // the last one read
 	rowsRead  int    // how many rows have been converted or left out
 
-	totalLine int // of the last row that was labeled as a total
+	firstLine int  // of the first row
+	totalLine int  // of the last row that was labeled as a total
+	filtered  sums // of the rows that --where left out, which a total includes
 
 	blank, shapes, skipped, altitudes *table.Tally
 	atOrigin                          table.Tally
@@ -46,12 +50,16 @@ func openReader(ctx context.Context, name string, r io.Reader, opts Options, str
 	if err != nil {
 		return nil, err
 	}
+	gatherer, err := column.NewGatherer(opts.Conditions, inference.DecimalMark)
+	if err != nil {
+		return nil, err
+	}
 	src := table.NewSource(ctx, name, r, decoding, streaming)
 	t, err := format.Open(src, format.Named(opts.Format))
 	if err != nil {
 		return nil, errors.Join(src.Explain(err), src.Close())
 	}
-	return &reader{
+	opened := &reader{
 		opts: opts, streaming: streaming, src: src, table: t,
 		roles:     infer.NewRoles(t, &src.Messages, inference),
 		data:      dataBuilder{whole: -1, used: map[string]bool{}},
@@ -59,7 +67,11 @@ func openReader(ctx context.Context, name string, r io.Reader, opts Options, str
 		shapes:    src.NewTally("left out for a geometry that is not a point"),
 		skipped:   src.NewTally(""),
 		altitudes: src.NewTally("with a third value: " + infer.AltitudeIsData),
-	}, nil
+	}
+	if !opts.Conditions.IsZero() {
+		opened.conditions = newConditions(opened, gatherer)
+	}
+	return opened, nil
 }
 
 // next reads the next row that is not left out into r.update, or returns io.EOF.
@@ -96,7 +108,7 @@ func (r *reader) stop(cause error) error {
 	if !errors.Is(cause, io.EOF) {
 		return r.src.Explain(cause)
 	}
-	if err := cmp.Or(r.src.VerifyGzip(), r.roles.CheckAtEnd()); err != nil {
+	if err := cmp.Or(r.src.VerifyGzip(), r.roles.CheckAtEnd(), r.conditions.checkAtEnd()); err != nil {
 		return r.src.Explain(err)
 	}
 	return io.EOF
@@ -105,6 +117,7 @@ func (r *reader) stop(cause error) error {
 // leaveOut counts a row that gave no point, or returns why reading must stop.
 func (r *reader) leaveOut(line int, cause error) error {
 	switch {
+	case errors.Is(cause, errFiltered):
 	case errors.Is(cause, notation.ErrEmpty):
 		r.blank.Add(line)
 	case errors.Is(cause, notation.ErrNotPoint):
@@ -150,6 +163,7 @@ func (r *reader) takeSample() {
 			r.sampleErr = table.AtLine(r.row.Line, err)
 			return
 		}
+		r.firstLine = cmp.Or(r.firstLine, r.row.Line)
 		row, n := r.row.Clone()
 		r.sample, size = append(r.sample, row), size+n
 		if r.src.Live {
@@ -165,6 +179,9 @@ func (r *reader) plan() error {
 		return nil
 	}
 	if err := r.roles.Infer(r.sample); err != nil || r.roles.Coords == nil {
+		return err
+	}
+	if err := r.conditions.plan(); err != nil {
 		return err
 	}
 	r.planData()
@@ -195,5 +212,6 @@ func (r *reader) report() Report {
 		report.Warnings = append(report.Warnings,
 			r.src.Place(t.Line)+": "+table.CountRows(t.Count, `at (0, 0), which usually means "no fix"`))
 	}
+	report.Warnings = append(report.Warnings, r.conditions.notes()...)
 	return report
 }

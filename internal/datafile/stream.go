@@ -4,6 +4,8 @@ import (
 	"context"
 	"io"
 	"strconv"
+
+	"github.com/cpdb/cpdb/internal/column"
 )
 
 // A Row is one update from a Stream.
@@ -25,6 +27,7 @@ type Stream struct {
 // NewStream starts to read r; name is for messages, and its extension is a hint.
 // The caller must close the Stream, which leaves r open.
 func NewStream(ctx context.Context, name string, r io.Reader, opts Options) (*Stream, error) {
+	opts.Conditions = column.Conditions{Where: opts.Conditions.Where, TimeFormat: opts.Conditions.TimeFormat}
 	reader, err := openReader(ctx, name, r, opts, true)
 	if err != nil {
 		return nil, err

@@ -26,23 +26,47 @@ func isLabeledTotal(row *table.Row) bool {
 	return false
 }
 
+// sums adds up the coordinates of some rows, axis by axis.
+type sums struct {
+	rows         int
+	total, sizes []float64
+}
+
+func (s *sums) add(coords []float64) {
+	if s.rows == 0 {
+		s.total, s.sizes = make([]float64, len(coords)), make([]float64, len(coords))
+	}
+	s.rows++
+	for axis, x := range coords[:min(len(coords), len(s.total))] {
+		s.total[axis] += x
+		s.sizes[axis] += math.Abs(x)
+	}
+}
+
+// match reports whether coords are the totals, but for rounding.
+func (s *sums) match(coords []float64) bool {
+	const rounding = 1e-3
+	for axis, x := range coords {
+		if axis >= len(s.total) || math.Abs(x-s.total[axis]) > rounding*s.sizes[axis] {
+			return false
+		}
+	}
+	return s.rows >= 2
+}
+
 // dropTotals leaves out a spreadsheet's last row of totals. The label alone is
 // not proof, since a place may be called Total, so the row must also add up.
 func (l *loader) dropTotals() {
 	p := l.points
-	if p.count < 3 || p.lines.at(p.count-1) != l.totalLine {
+	if p.count == 0 || p.lines.at(p.count-1) != l.totalLine {
 		return
 	}
-	last := len(p.Coords) - p.Dim
-	for axis, total := range p.Coords[last:] {
-		var sum, size float64
-		for i := axis; i < last; i += p.Dim {
-			sum, size = sum+p.Coords[i], size+math.Abs(p.Coords[i])
-		}
-		const rounding = 1e-3
-		if math.Abs(total-sum) > rounding*size {
-			return
-		}
+	others := l.filtered
+	for i := range p.count - 1 {
+		others.add(p.At(i).Coords)
+	}
+	if !others.match(p.At(p.count - 1).Coords) {
+		return
 	}
 	l.src.Warn(l.totalLine, "a row of totals was left out")
 	dropped := make([]bool, p.count)

@@ -39,5 +39,6 @@ func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
 	case bytes.ContainsAny(line[:min(len(line), 200)], "\x00\x01\x02\x03"):
 		return nil, fmt.Errorf("this is binary data in none of the formats that cpdb reads: %s", strings.Join(Readable(), ", "))
 	}
-	return first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, src.Extension()) }).Open(src)
+	extension := table.Extension(src.Name)
+	return first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }).Open(src)
 }

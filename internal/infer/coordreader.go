@@ -55,6 +55,9 @@ func newCoordReader(t *table.Table, set colname.Set, degrees bool, mark byte, sa
 	return r
 }
 
+// Numbers returns the parser of the coordinates, which knows the decimal mark that they have shown.
+func (r *CoordReader) Numbers() *number.Parser { return &r.numbers }
+
 // holdsOnly reports whether a column has values, each one of the letters.
 func holdsOnly(sample []table.Row, column int, letters string) bool {
 	found := false

@@ -3,18 +3,13 @@ package table
 import (
 	"io"
 	"iter"
-	"time"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/metric"
 )
 
 // A Point has the same fields as the store's, so the two convert.
-type Point struct {
-	ID      string
-	Coords  []float64
-	Data    []byte
-	Expires time.Time
-}
+type Point = column.Point
 
 // An Export is points on their way to a file.
 type Export struct {

@@ -59,8 +59,12 @@ func (r *rawReader) readPipe(p []byte) (int, error) {
 	}
 }
 
-// regularFile returns what is left of r if it is a regular file, and else nil.
+// regularFile returns what is left of r if it is a regular file or a part of one, and else nil.
 func regularFile(r io.Reader) *io.SectionReader {
+	if section, ok := r.(*io.SectionReader); ok {
+		offset, _ := section.Seek(0, io.SeekCurrent) // cannot fail
+		return io.NewSectionReader(section, offset, section.Size()-offset)
+	}
 	f, ok := r.(interface {
 		io.ReaderAt
 		io.Seeker

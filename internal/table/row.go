@@ -8,10 +8,11 @@ import (
 
 // A Row is one row of a table.
 type Row struct {
-	Line   int     // in a binary format, the row's number
-	Values []Value // by column; those missing at the end are absent
-	Filled []int   // in a keyed table, the columns that the row has, in its own order
-	Fault  error   // why the row cannot be used, though the next may be
+	Line     int     // in a binary format, the row's number
+	LastLine int     // in a table with LineExtensions, past Line if the row takes several
+	Values   []Value // by column; those missing at the end are absent
+	Filled   []int   // in a keyed table, the columns that the row has, in its own order
+	Fault    error   // why the row cannot be used, though the next may be
 }
 
 var noValue Value
@@ -44,7 +45,8 @@ func (r *Row) Set(column int, v Value) {
 // Clone returns a copy that shares no memory, and about how much it takes.
 func (r *Row) Clone() (Row, int) {
 	const valueSize = 40
-	c := Row{r.Line, slices.Clone(r.Values), slices.Clone(r.Filled), r.Fault}
+	c := *r
+	c.Values, c.Filled = slices.Clone(r.Values), slices.Clone(r.Filled)
 	size := valueSize * len(c.Values)
 	for i := range c.Values {
 		c.Values[i].Text = bytes.Clone(c.Values[i].Text)

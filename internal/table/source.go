@@ -48,9 +48,9 @@ func NewSource(ctx context.Context, name string, r io.Reader, opts Options, stre
 	}
 }
 
-// Extension returns the name's extension in lower case, looking past .gz.
-func (s *Source) Extension() string {
-	return filepath.Ext(strings.TrimSuffix(strings.ToLower(s.Name), ".gz"))
+// Extension returns a file name's extension in lower case, looking past .gz.
+func Extension(name string) string {
+	return filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
 }
 
 // Canceled returns the context's error. Reading checks it, so only work that reads nothing need ask.
@@ -104,7 +104,7 @@ func (s *Source) RandomAccess() (*io.SectionReader, error) {
 func (s *Source) spool() (*io.SectionReader, error) {
 	f, err := os.CreateTemp("", "cpdb-input-")
 	if err != nil {
-		return nil, fmt.Errorf("this format needs a temporary copy: %w", err)
+		return nil, fmt.Errorf("the input needs a temporary copy: %w", err)
 	}
 	if os.Remove(f.Name()) != nil { // Windows keeps an open file's name
 		s.OnClose(func() error { return os.Remove(f.Name()) })

@@ -31,6 +31,10 @@ type Table struct {
 	Keyed       bool     // each row names its own columns, so columns may grow
 	Typed       bool     // a column called data may hold a point's data whole
 
+	// LineExtensions is set if each row is whole lines of the file's text, so that
+	// rows can be copied as they are. It has the extensions that suit such a copy.
+	LineExtensions []string
+
 	// What the file declares, if anything.
 	Coords   []int
 	CRS      notation.CRS

@@ -21,11 +21,12 @@ import (
 var marks = []struct {
 	bytes    string
 	encoding encoding.Encoding
+	lf       string // a line feed in that encoding
 }{
-	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)},
-	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM)},
-	{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM)},
-	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM)},
+	{"\xff\xfe\x00\x00", utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM), "\n\x00\x00\x00"},
+	{"\x00\x00\xfe\xff", utf32.UTF32(utf32.BigEndian, utf32.ExpectBOM), "\x00\x00\x00\n"},
+	{"\xff\xfe", unicode.UTF16(unicode.LittleEndian, unicode.ExpectBOM), "\n\x00"},
+	{"\xfe\xff", unicode.UTF16(unicode.BigEndian, unicode.ExpectBOM), "\x00\n"},
 }
 
 const utf8Mark = "\xef\xbb\xbf"

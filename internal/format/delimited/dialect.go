@@ -41,6 +41,17 @@ func (d *dialect) describe() string {
 	return name + "-separated text"
 }
 
+// extensions returns those that a file of this dialect may have.
+func (d *dialect) extensions() []string {
+	switch d.delimiter {
+	case '\t':
+		return []string{".tsv", ".txt"}
+	case ' ':
+		return []string{".xyz", ".txt"}
+	}
+	return []string{".csv", ".txt"}
+}
+
 func (d *dialect) numericColumns() []int {
 	const enough = 20
 	rows := slices.DeleteFunc(slices.Clone(d.top.Rows), func(row infer.TopRow) bool {

@@ -38,7 +38,7 @@ func open(src *table.Source) (*table.Table, []int, error) {
 		short:       src.NewTally("with too few fields; the last columns count as blank"),
 		hashed:      src.NewTally("starting with # read as data, not as comments"),
 	}
-	t.Next = rows.next
+	t.Next, t.LineExtensions = rows.next, d.extensions()
 	return t, numeric, rows.skipTo(d)
 }
 
@@ -75,6 +75,7 @@ func (r *reader) next(row *table.Row) error {
 			return err
 		}
 		if !row.IsBlank() {
+			row.LastLine = r.Lines.Number()
 			if len(row.Values) != r.width {
 				row.Fault = r.checkWidth(row)
 			}

@@ -1,17 +1,17 @@
 package delimited
 
 import (
+	"cmp"
 	"fmt"
-	"strconv"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/internal/text"
-	"github.com/cpdb/cpdb/metric"
 )
 
 // AppendField appends value as one CSV field, in quotes if it needs them. With guard,
@@ -105,21 +105,8 @@ func headerOf(e *table.Export, c *dataColumns) []string {
 	return names
 }
 
-func axisNames(e *table.Export) []string {
-	switch {
-	case e.Metric == metric.Geo:
-		return []string{"longitude", "latitude"}
-	case e.Dim == 0:
-		return []string{"x", "y"}
-	case e.Dim <= 3:
-		return []string{"x", "y", "z"}[:e.Dim]
-	}
-	names := make([]string, e.Dim)
-	for i := range names {
-		names[i] = "x" + strconv.Itoa(i+1)
-	}
-	return names
-}
+// axisNames gives even a file with no points a header that reads back.
+func axisNames(e *table.Export) []string { return column.AxisNames(cmp.Or(e.Dim, 2), e.Metric) }
 
 func (c *dataColumns) appendRow(dst []byte, p table.Point, guard bool) []byte {
 	dst = AppendField(dst, p.ID, guard)

@@ -3,6 +3,7 @@ package json
 
 import (
 	"regexp"
+	"slices"
 
 	"github.com/cpdb/cpdb/internal/table"
 )
@@ -10,7 +11,7 @@ import (
 // The formats. Both readers take GeoJSON features for rows too.
 var (
 	Lines = &table.Format{
-		Name: "jsonl", Extensions: []string{".jsonl", ".ndjson"},
+		Name: "jsonl", Extensions: linesExtensions,
 		MatchesText: isLines, Open: openLines, Write: writeLines,
 	}
 	Document = &table.Format{
@@ -23,6 +24,8 @@ var (
 	}
 )
 
+var linesExtensions = []string{".jsonl", ".ndjson"}
+
 var (
 	surelyJSON = regexp.MustCompile(`^\x1e?(\{\s*(["}]|$)|\[\s*([\[\]{]|$))`)
 	maybeJSON  = regexp.MustCompile(`^\[\s*[-\d"]`)
@@ -33,7 +36,7 @@ func startsAsJSON(line []byte, extension string) bool {
 }
 
 func isLines(line []byte, extension string) bool {
-	named := extension == ".jsonl" || extension == ".ndjson"
+	named := slices.Contains(linesExtensions, extension)
 	if startsAsJSON(line, extension) {
 		return isRowLine(line, named)
 	}

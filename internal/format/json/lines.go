@@ -32,6 +32,7 @@ func isRowLine(line []byte, namedJSONLines bool) bool {
 
 func openLines(src *table.Source) (*table.Table, error) {
 	lines, filler := text.NewLines(src), newRowFiller("JSON Lines")
+	filler.table.LineExtensions = linesExtensions
 	filler.table.Next = func(row *table.Row) error {
 		for {
 			line, err := lines.Next()

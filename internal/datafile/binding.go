@@ -1,0 +1,118 @@
+package datafile
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/infer/colname"
+	"github.com/cpdb/cpdb/internal/table"
+	"github.com/cpdb/cpdb/metric"
+)
+
+// A binding says where in a row a name's value is.
+type binding struct {
+	*column.Use
+	get    func(row *table.Row) column.Value
+	source int  // the column of the table that get reads, or -1
+	isAxis bool // get reads the coordinates instead
+	found  bool // the column is known to exist
+}
+
+// bind looks each name up. It is called again whenever a keyed table gains columns.
+func (c *conditions) bind() {
+	if c == nil {
+		return
+	}
+	names, columns := c.reader.searchOrder()
+	for _, b := range c.bindings() {
+		b.source, b.isAxis = -1, false
+		if i, path := column.Find(names, b.Name); i >= 0 {
+			c.bindColumn(b, columns[i], path)
+		} else if n, err := strconv.Atoi(b.Name); err == nil && n >= 1 && n <= len(columns) {
+			c.bindColumn(b, n-1, "")
+		} else {
+			c.bindAsStored(b)
+		}
+	}
+}
+
+func (c *conditions) bindColumn(b *binding, source int, path string) {
+	coords := c.reader.roles.Coords
+	if axis := slices.Index(coords.Columns, source); axis >= 0 && coords.Kind != colname.Whole && path == "" {
+		c.bindAxis(b, axis)
+		return
+	}
+	b.source, b.found = source, b.found || path == ""
+	b.get = func(row *table.Row) column.Value { return valueOf(row.At(source)).Inside(path) }
+}
+
+// bindAxis reads a coordinate as it was parsed, whatever its notation.
+func (c *conditions) bindAxis(b *binding, axis int) {
+	u := &c.reader.update
+	b.isAxis, b.found = true, true
+	b.get = func(*table.Row) column.Value {
+		if axis >= len(u.coords) {
+			return column.Value{}
+		}
+		return column.Number(u.coords[axis])
+	}
+}
+
+// bindAsStored gives a name that is no column of the table the meaning it would have in a database.
+func (c *conditions) bindAsStored(b *binding) {
+	r := c.reader
+	data, inData := r.wholeDataColumn(), column.InData(c.dataKeys.List, b.Name)
+	switch axis := column.Axis(b.Name, r.roles.Dim, r.roles.Metric); {
+	case inData != nil:
+		b.source = data
+		b.get = func(row *table.Row) column.Value { return inData(row.At(data).Text) }
+	case strings.EqualFold(b.Name, column.IDName) && r.roles.ID >= 0:
+		c.bindColumn(b, r.roles.ID, "")
+	case strings.EqualFold(b.Name, column.IDName):
+		b.found = true
+		b.get = func(*table.Row) column.Value { return column.Number(float64(r.rowsRead)) }
+	case axis >= 0:
+		c.bindAxis(b, axis)
+	case c.mayBeAltitude(b.Name):
+		b.isAxis = true
+		b.get = func(*table.Row) column.Value {
+			if r.update.altitude == nil {
+				return column.Value{}
+			}
+			return column.Number(r.update.altitude[0])
+		}
+	default:
+		b.source = data
+		b.get = func(row *table.Row) column.Value { return valueOf(row.At(data)).Inside(b.Name) }
+	}
+}
+
+// mayBeAltitude reports whether a name is the one that a geometry's third value gets in data.
+func (c *conditions) mayBeAltitude(name string) bool {
+	roles := c.reader.roles
+	return strings.EqualFold(name, altitudeName) && roles.Metric == metric.Geo && roles.Coords.Kind == colname.Whole
+}
+
+// valueOf returns what v would be in a point's data.
+func valueOf(v *table.Value) column.Value {
+	switch {
+	case v.Kind == table.Absent:
+		return column.Value{}
+	case v.Kind == table.JSON:
+		return column.JSON(v.Text)
+	case v.Kind == table.Bytes:
+		return column.JSON(v.AppendJSON(nil))
+	case v.Kind == table.Float && v.Text == nil:
+		return column.Number(v.Number)
+	}
+	return column.Text(v.Text)
+}
+
+func fetch(bindings []*binding, row *table.Row) {
+	for _, b := range bindings {
+		b.Value = b.get(row)
+		b.found = b.found || !b.Value.IsAbsent()
+	}
+}
