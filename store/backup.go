@@ -108,18 +108,7 @@ func (db *DB) Compact(ctx context.Context) error {
 				return err
 			}
 		}
-		db.mu.Lock()
-		defer db.mu.Unlock()
-		s := &db.state
-		if s.points == nil {
-			return nil
-		}
-		_, s.meta.Rebuilds = s.indexStats()
-		if err := s.points.shrink(s.meta.Grid); err != nil {
-			return err
-		}
-		s.summarize()
-		return nil
+		return db.shrinkPoints(ctx)
 	})
 }
 

@@ -56,6 +56,8 @@ type DB struct {
 	newEvents signal // of events in the history
 	closed    bool
 
+	awaitedRebuild <-chan struct{} // what settleLater last waited for
+
 	queue queue // has a lock of its own, the last
 
 	space         atomic.Pointer[space.Space] // nil until a logged commit fixes the dimension
@@ -219,6 +221,9 @@ func (db *DB) Close() error {
 	db.closed = true
 	db.newEvents.broadcast()
 	db.stopPublishing()
+	if db.state.points != nil {
+		db.state.points.set.Stop()
+	}
 	err := db.endRun()
 	if db.file != nil {
 		err = errors.Join(err, inFile(db.name, db.file.Close()))

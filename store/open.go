@@ -117,6 +117,7 @@ func (db *DB) start() (*DB, error) {
 	meta := &db.state.meta
 	db.lastSeq = meta.Seq
 	db.publishSummary()
+	db.settleLater()
 	var err error
 	if meta.Dim != 0 {
 		var sp *space.Space

@@ -63,23 +63,6 @@ func loadPoints(file *dbfile.File) (*points, error) {
 	return p, nil
 }
 
-// shrink gives back the memory of points that are gone. Slots stay as they are.
-func (p *points) shrink(kind live.Kind) error {
-	n := p.set.Len()
-	loader := live.NewLoader(p.space, kind, n)
-	var id []byte
-	for slot := range n {
-		id = append(id[:0], p.set.ID(slot)...)
-		loader.Add(id, p.set.Coords(slot))
-	}
-	set, err := loader.Finish()
-	if err != nil {
-		return err
-	}
-	p.set, p.refs, p.deadlines = set, p.refs.clone(), p.deadlines.clone()
-	return nil
-}
-
 // put inserts or replaces a point, and returns the ref that it had.
 func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) dbfile.Ref {
 	p.beforeWrite(id)

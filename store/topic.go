@@ -64,6 +64,7 @@ func (t *topic) unheard() bool {
 // publish shows readers and feeds the commit just applied. The caller holds mu.
 func (db *DB) publish(at int64, closestChanged bool) {
 	db.publishSummary()
+	db.settleLater()
 	if len(db.topics) == 0 && !db.state.watched {
 		return
 	}

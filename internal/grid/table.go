@@ -89,6 +89,13 @@ func (t *Table) insert(e entry) {
 	t.entries[i] = e
 }
 
+// Shrink gives back the room of slots that are gone, if that is most of the table.
+func (t *Table) Shrink() {
+	if t.used < len(t.entries)/3 {
+		t.resize(2 * t.used)
+	}
+}
+
 func (t *Table) resize(size int) {
 	old := t.entries
 	t.entries = make([]entry, size+8)

@@ -78,11 +78,20 @@ func (t *Tree[K]) insert(link **Node[K, struct{}], key K, p []float64, depthLeft
 	if tooDeep == 0 {
 		return 0
 	}
-	if tooDeep >= t.allowedDepth(n.Size) {
+	if tooDeep >= t.allowedDepth(n.Size) && t.mayRebuild(n.Size, tooDeep-depthLeft) {
 		t.rebuild(link)
 		return 0
 	}
 	return tooDeep + 1
+}
+
+// mayRebuild keeps one insert from rebuilding more than an eighth of a large
+// tree, which would be a long pause. Above subtrees of that size, sorted inserts
+// then add a few levels for each eighth that they add. Only if they go on until
+// a point lies far too deep is a larger subtree rebuilt after all.
+func (t *Tree[K]) mayRebuild(size int32, excessDepth int) bool {
+	const smallTree, mostExcessDepth = 1 << 15, 256
+	return size <= max(t.root.Size/8, smallTree) || excessDepth > mostExcessDepth
 }
 
 func (t *Tree[K]) rebuild(link **Node[K, struct{}]) {
@@ -159,17 +168,5 @@ func (t *Tree[K]) Rekey(from, to K, p []float64) {
 			leaf.Keys[i] = to
 		}
 		return i < 0
-	})
-}
-
-// RekeyAll replaces every key.
-func (t *Tree[K]) RekeyAll(replace func(K) K) {
-	if t.root == nil {
-		return
-	}
-	t.root.eachLeaf(func(leaf *Node[K, struct{}]) {
-		for i, key := range leaf.Keys {
-			leaf.Keys[i] = replace(key)
-		}
 	})
 }

@@ -73,3 +73,18 @@ func TestTreeStaysShallowAndWhole(t *testing.T) {
 		})
 	}
 }
+
+func TestNoInsertRebuildsMuchOfALargeTree(t *testing.T) {
+	const large, n = 40_000, 300_000
+	tree := New(1, Run[uint32]{})
+	for i := range n {
+		before := tree.root
+		tree.Insert(uint32(i), []float64{float64(i)})
+		if i > large && tree.root != before {
+			t.Fatalf("insert %d rebuilt the whole tree", i)
+		}
+	}
+	if depth, allowed := check(t, tree.root), 3*tree.allowedDepth(n); depth > allowed {
+		t.Errorf("depth %d is over %d", depth, allowed)
+	}
+}

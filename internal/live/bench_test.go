@@ -50,7 +50,7 @@ func BenchmarkLoaded(b *testing.B) {
 	})
 	b.Run("rebuild", func(b *testing.B) {
 		for b.Loop() {
-			s.rebuild(s.survey(), emptiedRank)
+			rebuild{points: s.copyPoints(), rank: emptiedRank}.run(b.Context())
 		}
 	})
 }

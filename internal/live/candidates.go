@@ -35,12 +35,7 @@ type candidate struct {
 }
 
 func (c *candidates) reset(slots int) {
-	if slots <= cap(c.endOf) {
-		c.endOf = shrunk(c.endOf[:slots])
-		clear(c.endOf)
-	} else {
-		c.endOf = make([]endIndex, slots, slots+slots/8)
-	}
+	c.endOf = make([]endIndex, slots, slots+slots/8)
 	c.ends, c.unused, c.heap = make([]end, 1, 1+slots/8), 0, make([]candidate, 0, slots/16)
 }
 

@@ -1,10 +1,8 @@
 package live
 
 import (
-	"hash/maphash"
+	"slices"
 	"strings"
-
-	"github.com/cpdb/cpdb/internal/grid"
 )
 
 const (
@@ -45,93 +43,76 @@ func (n *idList) Len() int { return len(n.idRefs) }
 
 func (n *idList) less(a, b int) bool { return n.ID(a) < n.ID(b) }
 
-// ids maps ids to dense slots and back.
-type ids struct {
+// An idStore is an idList that changes. The same changes give a store and its
+// clone the same idRefs, so one tree suits both.
+type idStore struct {
 	idList
 	open          *strings.Builder // the last chunk, which never outgrows its first allocation
-	used, garbage int              // bytes in the chunks, and those of them that no slot refers to
-	hashSeed      maphash.Seed
-	table         *grid.Table
+	openSize      int
+	used, garbage int // bytes in the chunks, and those of them that no slot refers to
 }
 
-func newIDs(capacity int) ids {
-	return ids{
-		idList:   idList{idRefs: make([]idRef, 0, capacity)},
-		open:     new(strings.Builder),
-		hashSeed: maphash.MakeSeed(),
-		table:    grid.NewTable(capacity),
-	}
+func newIDStore(capacity int) idStore {
+	return idStore{idList: idList{idRefs: make([]idRef, 0, capacity)}, open: new(strings.Builder)}
 }
 
-func (d *ids) hash(id string) uint32 { return uint32(maphash.String(d.hashSeed, id)) }
+func (d *idStore) cloneIDs() idStore {
+	clone := *d
+	clone.idList = idList{slices.Clone(d.chunks), cloneWithRoom(d.idRefs)}
+	clone.openChunk(d.openSize)
+	clone.open.WriteString(d.open.String())
+	return clone
+}
+
+func (d *idStore) openChunk(size int) {
+	d.open, d.openSize = new(strings.Builder), size
+	d.open.Grow(size)
+}
 
 // reserve returns where an id of the given length will be once it has been
 // written to the open chunk.
-func (d *ids) reserve(length int) idRef {
-	if d.open.Len()+length > min(d.open.Cap(), chunkSize) {
-		d.open = new(strings.Builder)
-		d.open.Grow(min(max(d.used, firstChunkSize), chunkSize))
+func (d *idStore) reserve(length int) idRef {
+	if d.open.Len()+length > d.openSize {
+		d.openChunk(min(max(d.used, firstChunkSize), chunkSize))
 		d.chunks = append(d.chunks, "")
 	}
 	d.used += length
 	return idRef{uint32(len(d.chunks) - 1), uint16(d.open.Len()), uint16(length)}
 }
 
-func (d *ids) appendID(id string) idRef {
+func (d *idStore) appendID(id string) idRef {
 	r := d.reserve(len(id))
 	d.open.WriteString(id)
 	d.chunks[r.chunk] = d.open.String()
 	return r
 }
 
-// add gives a new id the next slot.
-func (d *ids) add(id string, hash uint32) uint32 {
-	slot := uint32(len(d.idRefs))
-	d.idRefs = append(withRoom(d.idRefs, 1), d.appendID(id))
-	d.table.Add(hash, slot)
-	return slot
-}
+// addID gives an id the next slot.
+func (d *idStore) addID(id string) { d.idRefs = append(withRoom(d.idRefs, 1), d.appendID(id)) }
 
-// load gives an id the next slot, but leaves it to indexLoaded to make it findable.
-func (d *ids) load(id []byte) {
+// loadID is addID for bytes.
+func (d *idStore) loadID(id []byte) {
 	r := d.reserve(len(id))
 	d.open.Write(id)
 	d.chunks[r.chunk] = d.open.String()
 	d.idRefs = append(d.idRefs, r)
 }
 
-// indexLoaded fills the empty table, and returns an id that is in two slots, if any.
-func (d *ids) indexLoaded() (repeated string, found bool) {
-	d.table.AddAll(d.Len(), func(i int) (hash, slot uint32) { return d.hash(d.ID(i)), uint32(i) })
-	for a, b := range d.table.Collisions() {
-		if id := d.ID(int(a)); id == d.ID(int(b)) {
-			return id, true
-		}
-	}
-	return "", false
-}
-
-// remove forgets the id in a slot, and moves the last one there.
-func (d *ids) remove(slot, hash uint32) {
-	d.table.Remove(hash, slot)
-	d.garbage += int(d.idRefs[slot].length)
+// removeID forgets the id in a slot, and moves the last one there.
+func (d *idStore) removeID(slot uint32) {
 	last := d.Len() - 1
-	if int(slot) != last {
-		lastHash := d.hash(d.ID(last))
-		d.table.Remove(lastHash, uint32(last))
-		d.table.Add(lastHash, slot)
-		d.idRefs[slot] = d.idRefs[last]
-	}
+	d.garbage += int(d.idRefs[slot].length)
+	d.idRefs[slot] = d.idRefs[last]
 	d.idRefs = shrunk(d.idRefs[:last])
 }
 
 // idsAreMostlyGarbage reports whether compactIDs would free most of the chunks.
-func (d *ids) idsAreMostlyGarbage() bool { return d.garbage > d.used/2+chunkSize }
+func (d *idStore) idsAreMostlyGarbage() bool { return d.garbage > d.used/2+chunkSize }
 
 // compactIDs copies the ids in use to new chunks, which changes every idRef.
-func (d *ids) compactIDs() {
+func (d *idStore) compactIDs() {
 	old := d.idList
-	d.chunks, d.open, d.used, d.garbage = nil, new(strings.Builder), 0, 0
+	*d = idStore{idList: idList{idRefs: old.idRefs}, open: new(strings.Builder)}
 	for slot := range d.idRefs {
 		d.idRefs[slot] = d.appendID(old.ID(slot))
 	}

@@ -17,7 +17,7 @@ func NewLoader(sp *space.Space, kind Kind, n int) *Loader {
 
 // Add copies a point into the next slot.
 func (l *Loader) Add(id []byte, coords []float64) {
-	l.set.load(id)
+	l.set.loadID(id)
 	l.set.coords = append(l.set.coords, coords...)
 }
 
@@ -25,7 +25,7 @@ func (l *Loader) Add(id []byte, coords []float64) {
 func (l *Loader) Finish() (*Set, error) {
 	idsIndexed := make(chan error)
 	go func() {
-		if id, repeated := l.set.indexLoaded(); repeated {
+		if id, repeated := l.set.fillTable(); repeated {
 			idsIndexed <- fmt.Errorf("id %q appears twice", id)
 		}
 		close(idsIndexed)
@@ -35,4 +35,15 @@ func (l *Loader) Finish() (*Set, error) {
 		return nil, err
 	}
 	return l.set, nil
+}
+
+// fillTable makes the loaded ids findable, and returns one that is in two slots, if any.
+func (s *Set) fillTable() (repeated string, found bool) {
+	s.table.AddAll(s.Len(), func(i int) (hash, slot uint32) { return s.hash(s.ID(i)), uint32(i) })
+	for a, b := range s.table.Collisions() {
+		if id := s.ID(int(a)); id == s.ID(int(b)) {
+			return id, true
+		}
+	}
+	return "", false
 }

@@ -35,18 +35,18 @@ type probe struct {
 
 // aim points the probe at a place, which must not change while it is in use.
 // The grid must serve the radius.
-func (s *Set) aim(pr *probe, coords []float64, radius float64) *probe {
-	pr.coords, pr.p, pr.around = coords, s.space.Embed(&pr.scratch, coords), pr.around[:0]
-	if s.locator.boxes == nil {
+func (x *index) aim(pr *probe, coords []float64, radius float64) *probe {
+	pr.coords, pr.p, pr.around = coords, x.space.Embed(&pr.scratch, coords), pr.around[:0]
+	if x.locator.boxes == nil {
 		return pr
 	}
-	span := s.span
-	if radius != s.reach {
-		span = s.space.Span(radius)
+	span := x.span
+	if radius != x.reach {
+		span = x.space.Span(radius)
 	}
-	pr.own, pr.around = s.locator.cells.Of(pr.p), s.locator.cells.Around(pr.around, pr.p, span)
+	pr.own, pr.around = x.locator.cells.Of(pr.p), x.locator.cells.Around(pr.around, pr.p, span)
 	for _, cell := range pr.around {
-		s.locator.boxes.Prefetch(cell)
+		x.locator.boxes.Prefetch(cell)
 	}
 	return pr
 }
@@ -82,37 +82,37 @@ type visitor func(leader treeKey, distance float64) bool
 // searchNear calls visit once for each site leader that is within the ball's radius
 // of where pr is aimed, and for a few beyond, until it returns false. The
 // visitor may shrink the ball. It returns how many points it considered.
-func (s *Set) searchNear(pr *probe, ball *space.Ball, visit visitor) int {
+func (x *index) searchNear(pr *probe, ball *space.Ball, visit visitor) int {
 	pr.slots, pr.full = pr.slots[:0], true
 	for _, cell := range pr.around {
 		before := len(pr.slots)
-		pr.slots = s.locator.boxes.Append(pr.slots, cell)
+		pr.slots = x.locator.boxes.Append(pr.slots, cell)
 		if cell == pr.own {
 			pr.full = len(pr.slots)-before >= cellCapacity
 		}
 	}
 	for _, slot := range pr.slots {
-		prefetch.Of(&s.at(slot)[0])
+		prefetch.Of(&x.at(slot)[0])
 	}
 	for i, slot := range pr.slots {
-		other := s.at(slot)
+		other := x.at(slot)
 		// A slot comes twice if two cells share a hash.
-		if s.space.Flat() && ball.Misses(pr.p, other) || slices.Contains(pr.slots[:i], slot) {
+		if x.space.Flat() && ball.Misses(pr.p, other) || slices.Contains(pr.slots[:i], slot) {
 			continue
 		}
-		if !visit(s.treeKey(slot), s.space.Metric.Distance(pr.coords, other)) {
+		if !visit(x.treeKey(slot), x.space.Metric.Distance(pr.coords, other)) {
 			return i
 		}
 	}
-	return len(pr.slots) + s.searchTree(s.locator.crowd, pr.coords, pr.p, ball, visit)
+	return len(pr.slots) + x.searchTree(x.locator.crowd, pr.coords, pr.p, ball, visit)
 }
 
 // searchTree is searchNear for the points of a tree, around coords with embedding p.
-func (s *Set) searchTree(tree *kdtree.Tree[treeKey], coords, p []float64, ball *space.Ball, visit visitor) int {
+func (x *index) searchTree(tree *kdtree.Tree[treeKey], coords, p []float64, ball *space.Ball, visit visitor) int {
 	return tree.Search(p, ball, func(leader treeKey, other []float64) bool {
-		if !s.space.Flat() { // otherwise the tree's copy will do, and is in cache
-			other = s.at(leader.slot)
+		if !x.space.Flat() { // otherwise the tree's copy will do, and is in cache
+			other = x.at(leader.slot)
 		}
-		return visit(leader, s.space.Metric.Distance(coords, other))
+		return visit(leader, x.space.Metric.Distance(coords, other))
 	})
 }

@@ -2,11 +2,13 @@ package live
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -40,13 +42,22 @@ type model struct {
 	ids       []string    // every id that may be used, ascending
 	points    [][]float64 // by index in ids; nil if absent
 	distances [][]float64 // [i][j] for i < j
+	// gate is locked to hold back what is built aside, so that the model says when it is done.
+	gate sync.RWMutex
 }
 
 func newModel(t *rapid.T, sp *space.Space, n int) *model {
 	m := &model{T: t, rng: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "history"), 0)), points: make([][]float64, n)}
 	m.set = New(sp, rapid.SampledFrom([]Kind{Hashed, BTree}).Draw(t, "kind"))
 	m.set.seed = m.rng.Uint64()
-	m.set.tuning = rapid.SampledFrom([]tuning{defaultTuning, {minVisits: 16}}).Draw(t, "tuning")
+	if m.rng.IntN(2) == 0 {
+		m.set.tuning = tuning{minVisits: 16, maxSmallPoints: 8, beforeAside: func(context.Context) {
+			m.gate.RLock()
+			defer m.gate.RUnlock()
+		}}
+	}
+	m.gate.Lock()
+	t.Cleanup(m.gate.Unlock)
 	for i := range n {
 		m.ids, m.distances = append(m.ids, strconv.Itoa(i)), append(m.distances, make([]float64, n))
 	}
@@ -54,7 +65,34 @@ func newModel(t *rapid.T, sp *space.Space, n int) *model {
 	return m
 }
 
+// unhindered calls do with the gate open, and waits for all that is being built aside.
+func (m *model) unhindered(do func()) {
+	m.gate.Unlock()
+	defer m.gate.Lock()
+	do()
+	if m.set.pending != nil {
+		<-m.set.pending.done
+	}
+	if m.set.tree.building != nil {
+		<-m.set.tree.building.done
+	}
+}
+
+// beforeWrite now and then starts something aside, or lets it finish.
+func (m *model) beforeWrite() {
+	switch s, chance := m.set, m.rng.IntN(120); {
+	case chance < 3 || s.pending != nil && s.pending.writes+2 > s.Len(): // The set would wait.
+		m.unhindered(func() {})
+	case s.schedule.batch:
+	case chance == 3:
+		_ = s.needTree()
+	case chance == 4:
+		s.Shrink()
+	}
+}
+
 func (m *model) put(i int, coords []float64) {
+	m.beforeWrite()
 	m.set.Put(m.ids[i], coords)
 	m.points[i] = coords
 	for j, other := range m.points {
@@ -65,6 +103,7 @@ func (m *model) put(i int, coords []float64) {
 }
 
 func (m *model) delete(i int) {
+	m.beforeWrite()
 	if _, found := m.set.Delete(m.ids[i]); found != (m.points[i] != nil) {
 		m.Fatalf("Delete(%s) = %v", m.ids[i], found)
 	}
@@ -244,8 +283,10 @@ func TestHistoriesMatchBruteForce(t *testing.T) {
 			m.checkContents()
 			m.checkPairs()
 			if m.rng.IntN(2) == 0 {
-				m.checkNeighbors(places[m.rng.IntN(len(places))])
-				m.checkBox(places[0], places[len(places)-1])
+				m.unhindered(func() {
+					m.checkNeighbors(places[m.rng.IntN(len(places))])
+					m.checkBox(places[0], places[len(places)-1])
+				})
 			}
 		}
 	})

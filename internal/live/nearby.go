@@ -58,6 +58,9 @@ func (q Questions[P, N]) nearest(ctx context.Context, k int, locate func(*Set) (
 		case count > space.MaxResults:
 			return errTooManyPoints
 		case count <= s.maxVisits()/visitsPerNearest:
+			if pending := s.needSearch(math.Inf(1)); pending != nil {
+				return pending
+			}
 			best := space.NewBest(&s.order, count)
 			if s.offerNearest(best, at, math.Inf(1), except, s.maxVisits()) {
 				found, err = sortedNeighbors[N](ctx, &s.idList, best)
@@ -111,6 +114,9 @@ func (q Questions[P, N]) Within(ctx context.Context, at []float64, radius float6
 	err := q.view(ctx, func(s *Set) error {
 		if err := q.checkPlace(s, at); err != nil || s.Len() == 0 {
 			return err
+		}
+		if pending := s.needSearch(radius); pending != nil {
+			return pending
 		}
 		limit := min(s.maxVisits(), space.MaxResults)
 		s.eachWithin(at, radius, func(point treeKey, distance float64) bool {
@@ -185,6 +191,9 @@ func (q Questions[P, N]) InBox(ctx context.Context, lo, hi []float64) ([]string,
 		if err := sp.CheckBox(lo, hi); err != nil || s.Len() == 0 {
 			return err
 		}
+		if pending := s.needTree(); pending != nil {
+			return pending
+		}
 		limit := min(s.maxVisits(), space.MaxResults)
 		s.eachInBox(lo, hi, func(point treeKey) bool {
 			found = append(found, s.text(point.id))
@@ -220,12 +229,20 @@ func checkResultSize(points int) error {
 	return nil
 }
 
-// Prepare readies the set for searches of a radius, so that one made in the
-// course of a write does not have to build a tree there.
+// Prepare readies the set for searches of a radius in the course of writes, which
+// would otherwise have to wait for a tree.
 func (q Questions[P, N]) Prepare(ctx context.Context, radius float64) error {
 	return q.view(ctx, func(s *Set) error {
-		if !s.gridServes(radius) {
-			s.ensureTree()
+		s.tree.mu.Lock() // Other readers may be here too.
+		isWidest := radius > s.widestSearch
+		s.widestSearch = max(s.widestSearch, radius)
+		s.tree.mu.Unlock()
+		pending := s.needSearch(radius)
+		if isWidest && s.pending != nil { // That rebuild has not heard of this radius.
+			pending = s.needLazyTree()
+		}
+		if pending != nil {
+			return pending
 		}
 		return nil
 	})

@@ -58,11 +58,24 @@ var noPoints = sync.OnceValue(func() *Set {
 	return New(line, Hashed)
 })
 
-// view calls read while the source is held.
+// view calls read while the source is held. If that returns a treePending, view
+// waits for the tree with the source released, and calls it again.
 func (q Questions[P, N]) view(ctx context.Context, read func(*Set) error) error {
-	if err := ctx.Err(); err != nil {
-		return err
+	for ctx.Err() == nil {
+		err := q.hold(read)
+		pending, ok := err.(treePending) //nolint:errorlint // It is never wrapped, and errors.As would allocate.
+		if !ok {
+			return err
+		}
+		select {
+		case <-pending:
+		case <-ctx.Done():
+		}
 	}
+	return ctx.Err()
+}
+
+func (q Questions[P, N]) hold(read func(*Set) error) error {
 	s, err := q.Source.Hold()
 	if err != nil {
 		return err

@@ -1,10 +1,9 @@
 package live
 
 import (
-	"math"
+	"context"
 
 	"github.com/cpdb/cpdb/internal/join"
-	"github.com/cpdb/cpdb/internal/space"
 )
 
 // This file chooses the reach, and says when the grid is rebuilt.
@@ -56,14 +55,19 @@ type schedule struct {
 	batch bool // between Begin and End
 	bulk  bool // in a batch so large that only ids and coordinates are kept up
 	// reviewAt is the count of distances by which writes will have paid for a survey.
-	reviewAt        int64
-	pointsAtRebuild int // the number of points at the last rebuild
+	reviewAt int64
+	// These are the numbers of points and candidates that the last rebuild gave.
+	pointsAtRebuild, candidatesAtRebuild int
 }
 
 // Begin announces about how many writes will come before End. Until then the
 // set may be asked only for ids, slots and coordinates.
 func (s *Set) Begin(writes int) {
 	s.schedule.batch, s.schedule.bulk = true, writes >= max(s.Len()/2, minBulkWrites)
+	if s.schedule.bulk {
+		s.dropRebuild()
+		s.dropTree()
+	}
 }
 
 // End brings the set up to date after Begin.
@@ -75,107 +79,84 @@ func (s *Set) End() {
 	s.maintain()
 }
 
-// maintain rebuilds the grid if δ has outgrown it, if most points have gone, or
-// if they have drawn so close that the work wasted has paid for it.
+// reindex builds the index anew, on the spot, from the ids and coordinates alone.
+func (s *Set) reindex() {
+	c := (&pointsCopy{index: s.index}).survey(s.seed + uint64(s.distances))
+	surveyWork := c.join.Distances()
+	s.build(context.Background(), c, c.reach(usualRank))
+	s.noteRebuild(s.Len(), len(s.candidates.heap))
+	s.noteSurvey(surveyWork)
+}
+
+func (s *Set) noteRebuild(points, candidates int) {
+	s.rebuilds++
+	s.schedule.pointsAtRebuild, s.schedule.candidatesAtRebuild = points, candidates
+}
+
+// noteSurvey schedules the next review. A survey looks at each point once.
+// Waiting for twice its work keeps reviews to a third of all the work at most.
+func (s *Set) noteSurvey(work int64) {
+	s.distances += work
+	s.schedule.reviewAt = s.distances + 2*(int64(s.Len())+work) + minReviewWork
+}
+
+// maintain follows each write or batch.
 func (s *Set) maintain() {
 	if s.schedule.batch {
 		return
 	}
-	if s.idsAreMostlyGarbage() {
-		s.compactIDs()
-		fresh := func(p treeKey) treeKey { return s.treeKey(p.slot) }
-		s.locator.crowd.RekeyAll(fresh)
-		if tree := s.tree.Load(); tree != nil {
-			tree.RekeyAll(fresh)
+	s.tree.settle()
+	if s.pending != nil {
+		if len(s.candidates.heap) > 0 {
+			s.pace()
+		}
+		// A set that has become small is rebuilt on the spot if need be.
+		if s.isSmall() {
+			s.dropRebuild()
+		} else if s.pending.isDone() {
+			finished := s.pending.finish()
+			s.pending = nil
+			s.adopt(finished)
 		}
 	}
+	if s.pending == nil {
+		s.rebuildIfDue()
+	}
+	if len(s.candidates.heap) == 0 && s.Len() > 1 {
+		s.findClosestAfresh()
+	}
+}
+
+// lowMark is the size of heap at which a longer reach is sought, so that it is
+// ready before the heap is empty: a quarter of what the usual rank gives. A small
+// set waits until it is empty.
+func (s *Set) lowMark() int {
+	if s.isSmall() {
+		return 0
+	}
+	return s.places() / 256
+}
+
+// heapIsLow reports whether the heap is down to the low mark. In many dimensions
+// one point can be the nearest of all others, and hold one candidate for them all.
+// So it must also be down to half the share of the points that a rebuild last gave it.
+func (s *Set) heapIsLow() bool {
+	candidates, last := len(s.candidates.heap), &s.schedule
+	return candidates <= s.lowMark() && s.Len() > 1 &&
+		2*int64(candidates)*int64(last.pointsAtRebuild) <= int64(last.candidatesAtRebuild)*int64(s.Len())
+}
+
+// rebuildIfDue starts a rebuild if δ is outgrowing the reach, or if most points or
+// ids have gone. It starts a review once writes have done enough work to pay for one.
+func (s *Set) rebuildIfDue() {
 	switch {
-	case len(s.candidates.heap) == 0 && s.Len() > 1:
-		s.widen(s.survey())
+	case s.heapIsLow():
+		s.startRebuild(rebuild{rank: emptiedRank})
+	case s.idsAreMostlyGarbage():
+		s.startRebuild(rebuild{rank: usualRank, compactIDs: true})
 	case s.Len() < s.schedule.pointsAtRebuild/4:
-		s.rebuild(s.survey(), usualRank)
-	case s.stats.Distances > s.schedule.reviewAt:
-		if c := s.survey(); c.gaps != nil && c.gaps.Rank(tooLongRank) < s.reach {
-			s.tighten(c)
-		}
+		s.startRebuild(rebuild{rank: usualRank})
+	case s.distances > s.schedule.reviewAt:
+		s.startRebuild(rebuild{rank: usualRank, review: true})
 	}
-}
-
-// A census is the site leaders, and a join whose point i is in slots[i].
-type census struct {
-	slots []uint32
-	join  *join.Join
-	gaps  join.Gaps // nil for a small set
-}
-
-func (s *Set) census() census {
-	c, coords := census{slots: s.sites.leaders(s.Len())}, s.coords
-	if len(c.slots) < s.Len() {
-		coords = make([]float64, 0, len(c.slots)*s.space.Dim)
-		for _, slot := range c.slots {
-			coords = append(coords, s.at(slot)...)
-		}
-	}
-	c.join = join.New(space.Points{Space: s.space, Coords: coords}, join.Config{Seed: s.seed + uint64(s.stats.Distances)})
-	return c
-}
-
-// survey takes a census with its gaps, and schedules the next review.
-func (s *Set) survey() census {
-	c := s.census()
-	if len(c.slots) > maxPlacesWithoutGrid {
-		c.gaps = c.join.Survey()
-	}
-	work := c.join.Distances()
-	s.stats.Distances += work
-	// A survey looks at each point once. Waiting for twice its work keeps
-	// reviews to a third of all the work at most.
-	s.schedule.reviewAt = s.stats.Distances + 2*(int64(s.Len())+work) + minReviewWork
-	return c
-}
-
-// reach returns the gap of the given rank, unless that is so far below the
-// rest that it lies inside a crowd, which the tree serves and which may soon go.
-func (c *census) reach(rank int) float64 {
-	if c.gaps == nil {
-		return math.Inf(1)
-	}
-	return max(c.gaps.Rank(rank), c.gaps.Rank(tooLongRank)/4)
-}
-
-// tighten shortens the reach. Where no grid helps before or after, the
-// invariant holds for the shorter reach too, and there is nothing to rebuild.
-func (s *Set) tighten(c census) {
-	reach := c.reach(usualRank)
-	if s.locator.boxes != nil || s.gridHelps(c.join.Fit(reach)) {
-		s.rebuild(c, usualRank)
-		return
-	}
-	s.setReach(reach)
-	s.candidates.dropBeyond(reach)
-}
-
-// widen lengthens the reach once the heap is empty. If the grid serves the
-// longer one too, only the candidates are found anew.
-func (s *Set) widen(c census) {
-	reach := c.reach(emptiedRank)
-	if s.locator.boxes == nil || !s.locator.cells.Serves(s.space.Span(reach)) || c.gaps == nil {
-		s.rebuild(c, emptiedRank)
-		return
-	}
-	s.stats.Rebuilds++
-	s.setReach(reach)
-	fit := c.join.Fit(reach)
-	near, crowd := c.join.Near(&fit, reach)
-	s.offerAll(c, near, crowd)
-	for i, slot := range c.slots {
-		if crowd.Has(uint32(i)) {
-			s.orphans = append(s.orphans, slot)
-		}
-	}
-	s.adoptOrphans()
-}
-
-func (s *Set) setReach(reach float64) {
-	s.reach, s.ball, s.span = reach, s.space.Ball(reach), s.space.Span(reach)
 }

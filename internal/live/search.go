@@ -2,42 +2,26 @@ package live
 
 import (
 	"math"
-	"slices"
 	"sync"
 
-	"github.com/cpdb/cpdb/internal/kdtree"
 	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
 )
-
-// ensureTree returns the tree of all site leaders, building it on first use.
-func (s *Set) ensureTree() *kdtree.Tree[treeKey] {
-	if tree := s.tree.Load(); tree != nil {
-		return tree
-	}
-	s.treeMu.Lock()
-	defer s.treeMu.Unlock()
-	if s.tree.Load() == nil {
-		s.tree.Store(s.buildTree())
-	}
-	return s.tree.Load()
-}
-
-func (s *Set) buildTree() *kdtree.Tree[treeKey] {
-	c := s.census()
-	run := kdtree.Run[treeKey]{Keys: make([]treeKey, len(c.slots)), Coords: slices.Clone(c.join.Embedded())}
-	for i, slot := range c.slots {
-		run.Keys[i] = s.treeKey(slot)
-	}
-	return kdtree.New(s.space.Axes(), run)
-}
 
 // probes holds scratch space for reads, which may run concurrently.
 var probes = sync.Pool{New: func() any { return new(probe) }}
 
 // gridServes reports whether a search of a radius can do without the tree.
-func (s *Set) gridServes(radius float64) bool {
-	return s.locator.boxes == nil || radius <= s.reach || s.locator.cells.Serves(s.space.Span(radius))
+func (x *index) gridServes(radius float64) bool {
+	return x.locator.boxes == nil || radius <= x.reach || x.locator.cells.Serves(x.space.Span(radius))
+}
+
+// needSearch is needTree, unless the grid serves the radius.
+func (s *Set) needSearch(radius float64) treePending {
+	if s.tree.ready.Load() != nil || s.gridServes(radius) {
+		return nil
+	}
+	return s.needTree()
 }
 
 // search is searchNear for any radius. It makes do with the grid while that serves,
@@ -45,10 +29,10 @@ func (s *Set) gridServes(radius float64) bool {
 // already is a tree of every leader.
 func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visitor) {
 	pr := probes.Get().(*probe)
-	if s.locator.boxes == nil || radius <= s.reach || s.tree.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
+	if s.locator.boxes == nil || radius <= s.reach || s.tree.ready.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
 		s.searchNear(s.aim(pr, at, radius), ball, visit)
 	} else {
-		s.searchTree(s.ensureTree(), at, s.space.Embed(&pr.scratch, at), ball, visit)
+		s.searchTree(s.treeOfLeaders(), at, s.space.Embed(&pr.scratch, at), ball, visit)
 	}
 	probes.Put(pr)
 }
@@ -102,7 +86,7 @@ func (s *Set) eachWithin(at []float64, radius float64, yield func(point treeKey,
 // eachInBox yields the points in a box or on its edge, in any order.
 func (s *Set) eachInBox(lo, hi []float64, yield func(point treeKey) bool) {
 	embeddedLo, embeddedHi := s.space.EmbedBox(lo, hi)
-	s.ensureTree().SearchBox(embeddedLo, embeddedHi, func(leader treeKey, _ []float64) bool {
+	s.treeOfLeaders().SearchBox(embeddedLo, embeddedHi, func(leader treeKey, _ []float64) bool {
 		return !s.space.Flat() && !s.space.InBox(s.at(leader.slot), lo, hi) || s.eachAt(leader, yield)
 	})
 }

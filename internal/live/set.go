@@ -7,16 +7,21 @@
 //	For every pair within reach, one of its ends holds a candidate that
 //	ranks no later than that pair.
 //
-// So while the heap is not empty its top is the closest pair. When it empties,
-// δ has outgrown the reach and the grid is rebuilt with a longer one.
+// So while the heap is not empty its top is the closest pair. When it runs low,
+// δ is outgrowing the reach and the grid is rebuilt with a longer one.
+//
+// Nothing holds a large set for much longer than it takes to copy its points.
+// Longer work is done on such a copy: a question on a [Snapshot], and a rebuild
+// or the building of a tree aside, while writes go on.
 package live
 
 import (
+	"context"
+	"hash/maphash"
 	"math/rand/v2"
-	"sync"
-	"sync/atomic"
+	"time"
 
-	"github.com/cpdb/cpdb/internal/kdtree"
+	"github.com/cpdb/cpdb/internal/grid"
 	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -48,139 +53,61 @@ type Stats struct {
 // have been checked against its space. A write needs exclusive access; reads
 // may run concurrently.
 type Set struct {
-	space *space.Space
-	kind  Kind
-	ids
-	coords []float64    // flat, by slot
-	order  space.Points // ranks pairs of slots by id
+	*index // replaced by each rebuild
 
-	// reach is how far a put looks for a neighbour. The span and ball follow it.
-	span       float64
-	reach      float64
-	ball       space.Ball
-	locator    locator
-	sites      sites
-	candidates candidates
-	schedule   schedule
-	changes    changes
+	hashSeed maphash.Seed
+	table    *grid.Table // from the hash of an id to its slot
+	changes  changes
 
-	// tree holds every site leader, for questions at other scales than
-	// the grid's. It is nil until one is asked; treeMu guards making it.
-	tree   atomic.Pointer[kdtree.Tree[treeKey]]
-	treeMu sync.Mutex
+	schedule schedule
+	pending  *pendingRebuild // or nil
+	stopgap  space.Pair      // the closest pair while the heap is empty
+	rebuilds int64
+	// widestSearch is the longest radius that writes are known to search. A
+	// rebuild sees to it that they need not wait for a tree.
+	widestSearch float64
 
 	seed   uint64 // of the random choices in rebuilds
-	stats  Stats
 	tuning tuning
-
-	// Scratch space for writes.
-	arrival, repair probe
-	putCoords       []float64
-	scratch         space.Scratch
-	orphans         []uint32
 }
 
-// tuning holds the sizes that tests lower, to take a small set down the paths of a large one.
+// tuning holds what tests change, to take a small set down the paths of a large one.
 type tuning struct {
-	minVisits int // how many points a search may meet in the smallest set
+	minVisits      int // how many points a search may meet in the smallest set
+	maxSmallPoints int // up to how many points a rebuild or a tree is made on the spot
+	tickPerPoint   time.Duration
+	beforeAside    func(context.Context) // if not nil, called first by each goroutine
 }
 
-var defaultTuning = tuning{minVisits: 4096}
+// On the spot, 16,384 points are rebuilt in a few milliseconds.
+var defaultTuning = tuning{minVisits: 4096, maxSmallPoints: 1 << 14, tickPerPoint: 12 * time.Nanosecond}
+
+func (s *Set) isSmall() bool { return s.Len() <= s.tuning.maxSmallPoints }
 
 // New returns an empty set.
 func New(sp *space.Space, kind Kind) *Set {
 	s := newSet(sp, kind, 0)
 	s.reindex()
-	s.stats.Rebuilds = 0
+	s.rebuilds = 0
 	return s
 }
 
 func newSet(sp *space.Space, kind Kind, capacity int) *Set {
-	s := &Set{
-		space:  sp,
-		kind:   kind,
-		ids:    newIDs(capacity),
-		coords: make([]float64, 0, capacity*sp.Dim),
-		seed:   rand.Uint64(),
-		tuning: defaultTuning,
+	return &Set{
+		index:    newIndex(sp, kind, newIDStore(capacity), make([]float64, 0, capacity*sp.Dim)),
+		hashSeed: maphash.MakeSeed(),
+		table:    grid.NewTable(capacity),
+		seed:     rand.Uint64(),
+		tuning:   defaultTuning,
 	}
-	s.order = space.Points{Space: sp, Less: s.less}
-	s.candidates.order = &s.order
-	return s
 }
+
+func (s *Set) hash(id string) uint32 { return uint32(maphash.String(s.hashSeed, id)) }
 
 // Slot returns the slot of an id.
 func (s *Set) Slot(id string) (int, bool) {
 	slot, ok := s.find(id, s.hash(id))
 	return int(slot), ok
-}
-
-// Coords returns a view of a point's coordinates, valid until the next write.
-func (s *Set) Coords(slot int) []float64 {
-	dim := s.space.Dim
-	return s.coords[slot*dim : (slot+1)*dim : (slot+1)*dim]
-}
-
-func (s *Set) at(slot uint32) []float64 { return s.Coords(int(slot)) }
-
-// Closest returns the closest pair, if there are two points.
-func (s *Set) Closest() (Pair, bool) {
-	if len(s.candidates.heap) == 0 {
-		return Pair{}, false
-	}
-	return s.pair(s.candidates.at(0)), true
-}
-
-func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.Distance} }
-
-// Stats returns the current figures.
-func (s *Set) Stats() Stats {
-	stats := s.stats
-	stats.Reach = s.reach
-	if s.locator.boxes != nil {
-		stats.Side = s.locator.cells.Side()
-	}
-	return stats
-}
-
-// Put inserts a point in the next slot, or moves it within its own, and
-// returns the slot. It copies its arguments.
-func (s *Set) Put(id string, coords []float64) int {
-	hash := s.hash(id)
-	if s.schedule.bulk {
-		slot, known := s.find(id, hash)
-		return int(s.setPoint(slot, known, id, hash, coords))
-	}
-	s.table.Prefetch(hash)
-	s.putCoords = append(s.putCoords[:0], coords...)
-	arrival := s.aim(&s.arrival, s.putCoords, s.reach)
-	slot, known := s.find(id, hash)
-	if known {
-		s.detach(slot)
-	} else {
-		s.candidates.endOf = append(withRoom(s.candidates.endOf, 1), 0)
-	}
-	slot = s.setPoint(slot, known, id, hash, s.putCoords)
-	s.attach(slot, arrival)
-	s.maintain()
-	return int(slot)
-}
-
-// setPoint stores coordinates in the slot of a known id, or a whole point in a new one.
-func (s *Set) setPoint(slot uint32, known bool, id string, hash uint32, coords []float64) uint32 {
-	if known {
-		if s.changes.recording {
-			s.changes.beforeWrite(s, slot)
-		}
-		copy(s.at(slot), coords)
-		return slot
-	}
-	s.coords = append(withRoom(s.coords, len(coords)), coords...)
-	slot = s.add(id, hash)
-	if s.changes.recording {
-		s.changes.afterInsert(s, slot)
-	}
-	return slot
 }
 
 // find returns the slot of an id. While it checks a slot's id, it has the rest
@@ -202,6 +129,60 @@ func (s *Set) find(id string, hash uint32) (uint32, bool) {
 	return 0, false
 }
 
+// Closest returns the closest pair, if there are two points.
+func (s *Set) Closest() (Pair, bool) {
+	switch {
+	case len(s.candidates.heap) > 0:
+		return s.pair(s.candidates.at(0)), true
+	case s.Len() < 2:
+		return Pair{}, false
+	}
+	return s.pair(s.stopgap), true
+}
+
+func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.Distance} }
+
+// Stats returns the current figures.
+func (s *Set) Stats() Stats {
+	stats := Stats{Reach: s.reach, Rebuilds: s.rebuilds, Distances: s.distances}
+	if s.locator.boxes != nil {
+		stats.Side = s.locator.cells.Side()
+	}
+	return stats
+}
+
+// Put inserts a point in the next slot, or moves it within its own, and
+// returns the slot. It copies its arguments.
+func (s *Set) Put(id string, coords []float64) int {
+	hash := s.hash(id)
+	var arrival *probe
+	if !s.schedule.bulk { // The id's cache misses and the place's overlap.
+		s.table.Prefetch(hash)
+		arrival = s.aimArrival(coords)
+	}
+	slot, known := s.find(id, hash)
+	switch {
+	case !known:
+		slot = uint32(s.Len())
+		s.table.Add(hash, slot)
+	case s.changes.recording:
+		s.changes.beforeWrite(s, slot)
+	}
+	if s.schedule.bulk {
+		s.setPoint(slot, id, coords)
+	} else {
+		s.put(slot, id, arrival)
+	}
+	if !known && s.changes.recording {
+		s.changes.afterInsert(s, slot)
+	}
+	if s.pending != nil {
+		s.pending.recordPut(s.index, slot)
+	}
+	s.maintain()
+	return int(slot)
+}
+
 // Delete removes a point and returns its slot, into which the last point moves.
 func (s *Set) Delete(id string) (int, bool) {
 	hash := s.hash(id)
@@ -212,26 +193,20 @@ func (s *Set) Delete(id string) (int, bool) {
 	if s.changes.recording {
 		s.changes.beforeDelete(s, slot)
 	}
-	last := uint32(s.Len() - 1)
+	s.table.Remove(hash, slot)
+	if last := s.Len() - 1; int(slot) != last {
+		lastHash := s.hash(s.ID(last))
+		s.table.Remove(lastHash, uint32(last))
+		s.table.Add(lastHash, slot)
+	}
 	if s.schedule.bulk {
-		s.moveLastInto(slot, hash)
-		return int(slot), true
-	}
-	s.detach(slot)
-	if slot == last {
-		s.moveLastInto(slot, hash)
+		s.removePoint(slot)
 	} else {
-		s.renumber(last, slot, func() { s.moveLastInto(slot, hash) })
+		s.remove(slot)
 	}
-	s.candidates.endOf = s.candidates.endOf[:last]
+	if s.pending != nil {
+		s.pending.recordRemove(slot)
+	}
 	s.maintain()
 	return int(slot), true
-}
-
-// moveLastInto replaces the id and coordinates in a slot with those of the last.
-func (s *Set) moveLastInto(slot, hash uint32) {
-	end := len(s.coords) - s.space.Dim
-	copy(s.at(slot), s.coords[end:])
-	s.coords = shrunk(s.coords[:end])
-	s.remove(slot, hash)
 }

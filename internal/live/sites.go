@@ -14,12 +14,13 @@ const noSlot = math.MaxUint32
 // sites keeps the points that share their place with another, by site and id.
 // A site's first member is its leader, and the only one in the grid and trees.
 type sites struct {
-	siteOf  map[uint32]siteID // by slot
-	members *btree.BTreeG[member]
-	latest  siteID
+	siteOf    map[uint32]siteID // by slot
+	members   *btree.BTreeG[member]
+	latest    siteID
+	followers int // how many members are not leaders
 }
 
-type siteID uint64 // never 0, never used again
+type siteID uint64 // never 0
 
 type member struct {
 	site siteID
@@ -102,16 +103,31 @@ func (s *sites) firstTwo(site siteID) firstTwo {
 	return f
 }
 
-// leaders returns those of the n slots that are alone or first at their place.
-func (s *sites) leaders(n int) []uint32 {
+// load adds members that are in order, and shows visit the first two of each site.
+func (s *sites) load(members []member, visit func(firstTwo)) {
+	s.siteOf = make(map[uint32]siteID, len(members))
+	for i, m := range members {
+		s.siteOf[m.slot] = m.site
+		s.members.Load(m)
+		if m.site == s.latest {
+			s.followers++
+		} else {
+			s.latest = m.site
+			visit(firstTwo{m.slot, members[i+1].slot})
+		}
+	}
+}
+
+// leadersOf returns those of n slots that are alone or first at their place,
+// given the members of all sites in order.
+func leadersOf(n int, members []member) []uint32 {
 	followers, previous := join.NewSlotSet(n), siteID(0)
-	s.members.Scan(func(m member) bool {
+	for _, m := range members {
 		if m.site == previous {
 			followers.Add(m.slot)
 		}
 		previous = m.site
-		return true
-	})
+	}
 	leaders := make([]uint32, 0, n)
 	for slot := range uint32(n) {
 		if !followers.Has(slot) {

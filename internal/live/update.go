@@ -5,129 +5,125 @@ import "math"
 // This file keeps the invariant as single points come and go.
 
 // attach indexes a point whose id and coordinates are in place, and at which pr is aimed.
-func (s *Set) attach(slot uint32, pr *probe) {
-	neighbor, distance := s.nearest(slot, pr)
+func (x *index) attach(slot uint32, pr *probe) {
+	neighbor, distance := x.nearest(slot, pr)
 	if distance > 0 {
-		s.addLeader(slot, pr, neighbor, distance)
+		x.addLeader(slot, pr, neighbor, distance)
 		return
 	}
-	site, before := s.sites.of(neighbor), firstTwo{neighbor, noSlot}
+	site, before := x.sites.of(neighbor), firstTwo{neighbor, noSlot}
 	if site == 0 {
-		site = s.sites.create(neighbor)
+		site = x.sites.create(neighbor)
 	} else {
-		before = s.sites.firstTwo(site)
+		before = x.sites.firstTwo(site)
 	}
-	s.sites.add(site, slot)
-	s.changeFirstTwo(before, s.sites.firstTwo(site))
+	x.sites.add(site, slot)
+	x.sites.followers++
+	x.changeFirstTwo(before, x.sites.firstTwo(site))
 }
 
 // detach takes a point out of everything but its slot.
-func (s *Set) detach(slot uint32) {
-	site := s.sites.of(slot)
+func (x *index) detach(slot uint32) {
+	site := x.sites.of(slot)
 	if site == 0 {
-		s.removeLeader(slot)
-		s.adoptOrphans()
+		x.removeLeader(slot)
+		x.adoptOrphans()
 		return
 	}
-	before := s.sites.firstTwo(site)
-	s.sites.remove(site, slot)
-	after := s.sites.firstTwo(site)
+	before := x.sites.firstTwo(site)
+	x.sites.remove(site, slot)
+	after := x.sites.firstTwo(site)
+	x.sites.followers--
 	if after.second == noSlot {
-		s.sites.remove(site, after.leader)
+		x.sites.remove(site, after.leader)
 	}
-	s.changeFirstTwo(before, after)
+	x.changeFirstTwo(before, after)
 }
 
 // changeFirstTwo follows a change in a site: its leader stands for it among the
 // other places, and its second holds the candidate at distance 0.
-func (s *Set) changeFirstTwo(before, after firstTwo) {
+func (x *index) changeFirstTwo(before, after firstTwo) {
 	if before == after {
 		return
 	}
 	if before.second != noSlot {
-		s.candidates.drop(before.second)
+		x.candidates.drop(before.second)
 	}
 	if before.leader != after.leader {
-		s.removeLeader(before.leader)
-		s.attach(after.leader, s.aimAt(after.leader))
-		s.adoptOrphans()
+		x.removeLeader(before.leader)
+		x.attach(after.leader, x.aimAt(after.leader))
+		x.adoptOrphans()
 	}
 	if after.second != noSlot {
-		s.candidates.offer(after.second, after.leader, 0)
+		x.candidates.offer(after.second, after.leader, 0)
 	}
 }
 
 // addLeader adds a point as the leader of its place. It follows the call to nearest
 // that found neighbor.
-func (s *Set) addLeader(slot uint32, pr *probe, neighbor uint32, distance float64) {
-	s.locator.add(pr, s.treeKey(slot))
-	if tree := s.tree.Load(); tree != nil {
-		tree.Insert(s.treeKey(slot), pr.p)
-	}
+func (x *index) addLeader(slot uint32, pr *probe, neighbor uint32, distance float64) {
+	x.locator.add(pr, x.treeKey(slot))
+	x.tree.insert(x.treeKey(slot), pr.p)
 	if neighbor != noSlot {
-		s.candidates.offer(slot, neighbor, distance)
+		x.candidates.offer(slot, neighbor, distance)
 	}
 }
 
 // removeLeader undoes addLeader. The points whose target it was become orphans.
-func (s *Set) removeLeader(slot uint32) {
-	p := s.embed(slot)
-	s.orphans = s.candidates.forget(slot, s.orphans)
-	s.locator.remove(s.treeKey(slot), p)
-	if tree := s.tree.Load(); tree != nil {
-		tree.Delete(s.treeKey(slot), p)
-	}
+func (x *index) removeLeader(slot uint32) {
+	p := x.embed(slot)
+	x.orphans = x.candidates.forget(slot, x.orphans)
+	x.locator.remove(x.treeKey(slot), p)
+	x.tree.remove(x.treeKey(slot), p)
 }
 
 // adoptOrphans gives each orphan its nearest neighbour, which ranks no later
 // than any pair that its lost candidate stood for.
-func (s *Set) adoptOrphans() {
-	for _, orphan := range s.orphans {
-		if neighbor, distance := s.nearest(orphan, s.aimAt(orphan)); neighbor != noSlot {
-			s.candidates.offer(orphan, neighbor, distance)
+func (x *index) adoptOrphans() {
+	for _, orphan := range x.orphans {
+		if neighbor, distance := x.nearest(orphan, x.aimAt(orphan)); neighbor != noSlot {
+			x.candidates.offer(orphan, neighbor, distance)
 		}
 	}
-	s.orphans = s.orphans[:0]
+	x.orphans = x.orphans[:0]
 }
 
 // renumber follows a point from one slot to another, across the call to move
 // that copies its id and coordinates.
-func (s *Set) renumber(from, to uint32, move func()) {
-	site := s.sites.of(from)
-	if site == 0 || s.sites.firstTwo(site).leader == from {
-		p, before, after := s.embed(from), s.treeKey(from), treeKey{to, s.idRefs[from]}
-		s.locator.renumber(before, after, p)
-		if tree := s.tree.Load(); tree != nil {
-			tree.Rekey(before, after, p)
-		}
+func (x *index) renumber(from, to uint32, move func()) {
+	site := x.sites.of(from)
+	if site == 0 || x.sites.firstTwo(site).leader == from {
+		p, before, after := x.embed(from), x.treeKey(from), treeKey{to, x.idRefs[from]}
+		x.locator.renumber(before, after, p)
+		x.tree.rekey(before, after, p)
 	}
-	s.candidates.renumber(from, to)
+	x.candidates.renumber(from, to)
 	if site != 0 {
-		s.sites.remove(site, from)
-		defer s.sites.add(site, to)
+		x.sites.remove(site, from)
+		defer x.sites.add(site, to)
 	}
 	move()
 }
 
 // embed returns a point's embedding, valid until the next call.
-func (s *Set) embed(slot uint32) []float64 { return s.space.Embed(&s.scratch, s.at(slot)) }
+func (x *index) embed(slot uint32) []float64 { return x.space.Embed(&x.scratch, x.at(slot)) }
 
 // aimAt returns a probe aimed at a point, valid until the next call.
-func (s *Set) aimAt(slot uint32) *probe { return s.aim(&s.repair, s.at(slot), s.reach) }
+func (x *index) aimAt(slot uint32) *probe { return x.aim(&x.repair, x.at(slot), x.reach) }
 
 // nearest returns the leader within reach that makes the best pair with the
 // point at which pr is aimed, or noSlot and +Inf.
-func (s *Set) nearest(slot uint32, pr *probe) (neighbor uint32, distance float64) {
-	neighbor, distance = noSlot, s.reach
-	ball := s.ball
-	work := s.searchNear(pr, &ball, func(leader treeKey, d float64) bool {
+func (x *index) nearest(slot uint32, pr *probe) (neighbor uint32, distance float64) {
+	neighbor, distance = noSlot, x.reach
+	ball := x.ball
+	work := x.searchNear(pr, &ball, func(leader treeKey, d float64) bool {
 		other := leader.slot
-		if other != slot && (d < distance || d == distance && (neighbor == noSlot || s.less(int(other), int(neighbor)))) {
-			neighbor, distance, ball = other, d, s.space.Ball(d)
+		if other != slot && (d < distance || d == distance && (neighbor == noSlot || x.less(int(other), int(neighbor)))) {
+			neighbor, distance, ball = other, d, x.space.Ball(d)
 		}
 		return true
 	})
-	s.stats.Distances += int64(work)
+	x.distances += int64(work)
 	if neighbor == noSlot {
 		return noSlot, math.Inf(1)
 	}

@@ -99,6 +99,7 @@ func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, erro
 // since a reader first joined.
 func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
 	w.crossings, w.movers, w.room = emptied(w.crossings), emptied(w.movers), limit
+	s.widestSearch = max(s.widestSearch, w.rule.Enter)
 	for i := range s.changes.list {
 		if m := s.movementOf(changeIndex(i + 1)); m.moved {
 			w.movers = append(w.movers, m)

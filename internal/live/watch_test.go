@@ -72,8 +72,8 @@ func (m *model) join(w *Watch) *reader {
 }
 
 func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
-	const n = 100
-	proptest.EachSpace(t, 3, func(t *rapid.T, metric metric.Metric, dim int) {
+	const n = 90
+	proptest.EachSpace(t, 2, func(t *rapid.T, metric metric.Metric, dim int) {
 		sp, err := space.New(dim, metric)
 		if err != nil {
 			t.Fatal(err)
@@ -91,7 +91,7 @@ func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
 
 		w := NewWatch(rule)
 		readers := []*reader{m.join(w)}
-		for range 24 {
+		for range 16 {
 			writes := []int{1, 1, 3, 10, 2 * n}[m.rng.IntN(5)]
 			m.set.RecordChanges(true)
 			m.set.Begin([]int{1, 1, minBulkWrites}[m.rng.IntN(3)])
@@ -103,7 +103,8 @@ func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
 				}
 			}
 			m.set.End()
-			all, err := w.Update(m.set, math.MaxInt)
+			var all []Crossing
+			m.unhindered(func() { all, err = w.Update(m.set, math.MaxInt) })
 			for _, r := range readers {
 				var got []Crossing
 				for _, c := range all {

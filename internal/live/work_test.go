@@ -28,6 +28,14 @@ func loaded(t testing.TB, family pointgen.Family, n int) *Set {
 	return s
 }
 
+// settle waits until no rebuild is under way.
+func settle(s *Set) {
+	for s.Pending() != nil {
+		<-s.Pending()
+		s.Settle()
+	}
+}
+
 // A rebuild costs about one distance for each point, so these two limits bound
 // the work of a write by a constant.
 func checkWork(t *testing.T, before, after Stats, writes int, mostRebuilds int64) {
@@ -94,7 +102,8 @@ func TestARebuildLeavesSitesAlone(t *testing.T) {
 		s.Put("twin of "+s.ID(slot), s.Coords(slot))
 	}
 	sites, closest := s.sites.latest, Pair{"0", "twin of 0", 0}
-	s.rebuild(s.survey(), usualRank)
+	s.Shrink()
+	settle(s)
 	if got, _ := s.Closest(); got != closest || s.sites.latest != sites {
 		t.Errorf("Closest() = %v, want %v; %d sites were founded again", got, closest, s.sites.latest-sites)
 	}
@@ -161,7 +170,7 @@ func TestMemoryFollowsThePointsDown(t *testing.T) {
 	for i := range n {
 		s.Put(id(i), []float64{float64(i), float64(i * i % 1000)})
 	}
-	s.ensureTree() // must follow the ids as they move
+	s.treeOfLeaders() // must follow the ids as they move
 	for i := kept; i < n; i++ {
 		s.Delete(id(i))
 	}

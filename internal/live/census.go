@@ -1,0 +1,58 @@
+package live
+
+import (
+	"math"
+
+	"github.com/cpdb/cpdb/internal/join"
+	"github.com/cpdb/cpdb/internal/space"
+)
+
+// A pointsCopy is what an index or a tree is built from: an index that has only
+// its points so far, and the sites that they are known to form.
+type pointsCopy struct {
+	*index
+	members []member // in order
+	leaders []uint32 // set by census
+}
+
+// copyPoints takes no longer than copying memory does.
+func (x *index) copyPoints() *pointsCopy {
+	return &pointsCopy{index: newIndex(x.space, x.kind, x.cloneIDs(), cloneWithRoom(x.coords)), members: x.sites.members.Items()}
+}
+
+// A census is the site leaders, and a join whose point i is in leaders[i].
+type census struct {
+	*pointsCopy
+	join *join.Join
+	gaps join.Gaps // nil unless surveyed, and for few places
+}
+
+func (p *pointsCopy) census(seed uint64) census {
+	p.leaders = leadersOf(p.Len(), p.members)
+	coords := p.coords
+	if len(p.leaders) < p.Len() {
+		coords = make([]float64, 0, len(p.leaders)*p.space.Dim)
+		for _, slot := range p.leaders {
+			coords = append(coords, p.at(slot)...)
+		}
+	}
+	return census{pointsCopy: p, join: join.New(space.Points{Space: p.space, Coords: coords}, join.Config{Seed: seed})}
+}
+
+// survey takes a census with its gaps.
+func (p *pointsCopy) survey(seed uint64) census {
+	c := p.census(seed)
+	if len(c.leaders) > maxPlacesWithoutGrid {
+		c.gaps = c.join.Survey()
+	}
+	return c
+}
+
+// reach returns the gap of the given rank, unless that is so far below the
+// rest that it lies inside a crowd, which the tree serves and which may soon go.
+func (c *census) reach(rank int) float64 {
+	if c.gaps == nil {
+		return math.Inf(1)
+	}
+	return max(c.gaps.Rank(rank), c.gaps.Rank(tooLongRank)/4)
+}
