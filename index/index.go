@@ -63,6 +63,9 @@ type Options struct {
 // of reads may run at once, but a write must run alone, as under a
 // [sync.RWMutex]. An iterator reads only as its loop begins, and yields what it
 // found then, so the loop's body may write.
+//
+// A large tracker rebuilds its index on goroutines of its own, which end by
+// themselves. It keeps the old index too until the first write after that.
 type Tracker struct {
 	opts Options
 	// Both are nil until the dimension is known.

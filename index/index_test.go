@@ -127,6 +127,11 @@ func TestABadQuestionNamesItsCause(t *testing.T) {
 			{errorOf(tracker.KClosest(ctx, -1)), index.ErrInvalid, "negative"},
 			{errorOf(tracker.Groups(ctx, -1)), index.ErrInvalid, "negative"},
 			{errorOf(tracker.CountWithin(ended, 1)), context.Canceled, "canceled"},
+			{errorOf(tracker.Neighbors(ctx, -1, 1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.Neighbors(ctx, 1, math.NaN())), index.ErrInvalid, "NaN"},
+			{errorOf(tracker.CountNeighbors(ctx, -1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.Thin(ctx, -1)), index.ErrInvalid, "negative"},
+			{errorOf(tracker.OneToOne(ctx, -1)), index.ErrInvalid, "negative"},
 			{tracker.Apply(nil), index.ErrInvalid, "nil"},
 		} {
 			if !errors.Is(c.err, c.kind) || !strings.Contains(c.err.Error(), c.cause) {

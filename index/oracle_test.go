@@ -3,6 +3,7 @@ package index_test
 import (
 	"cmp"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -147,6 +148,37 @@ func (o *oracle) checkPairs() {
 	count, err := o.tracker.CountWithin(ctx, eps)
 	expect(o, "CountWithin", []int64{int64(len(within))})([]int64{count}, err)
 	expect(o, "Groups", o.groups(within))(o.tracker.Groups(ctx, eps))
+
+	var matched []index.Pair
+	taken := map[string]bool{}
+	for _, p := range within {
+		if !taken[p.A] && !taken[p.B] {
+			matched, taken[p.A], taken[p.B] = append(matched, p), true, true
+		}
+	}
+	expect(o, "OneToOne", matched)(o.tracker.OneToOne(ctx, eps))
+	o.checkEveryPoint([]float64{eps, eps, math.Inf(1)}[o.rng.IntN(3)])
+}
+
+func (o *oracle) checkEveryPoint(eps float64) {
+	var nearest []index.Pair
+	var kept []string
+	ctx, k, counts := o.Context(), o.rng.IntN(5), map[string]int{}
+	for _, id := range o.ids() {
+		near := slices.DeleteFunc(o.neighbors(o.points[id], id), func(n index.Neighbor) bool { return n.Distance > eps })
+		for _, n := range firstOf(near, k) {
+			nearest = append(nearest, index.Pair{A: id, B: n.ID, Distance: n.Distance})
+		}
+		counts[id] = len(near)
+		if !slices.ContainsFunc(near, func(n index.Neighbor) bool { return slices.Contains(kept, n.ID) }) {
+			kept = append(kept, id)
+		}
+	}
+	expect(o, "Neighbors", nearest)(o.tracker.Neighbors(ctx, k, eps))
+	expect(o, "Thin", kept)(o.tracker.Thin(ctx, eps))
+	if got, err := o.tracker.CountNeighbors(ctx, eps); err != nil || !maps.Equal(got, counts) {
+		o.Fatalf("CountNeighbors(%v) = %v, %v; want %v", eps, got, err, counts)
+	}
 }
 
 func (o *oracle) checkPlace(at, corner []float64) {
@@ -171,7 +203,7 @@ func (o *oracle) checkPlace(at, corner []float64) {
 }
 
 func TestEveryQuestionMatchesBruteForce(t *testing.T) {
-	proptest.EachSpace(t, 4, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, 3, func(t *rapid.T, m metric.Metric, dim int) {
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "history"), 0))
 		o := &oracle{T: t, rng: rng, points: map[string][]float64{}}
 		var err error

@@ -3,8 +3,9 @@
 //
 // [Open] a file, [DB.Put] points into it, and ask: [DB.Closest] at any time,
 // [DB.KClosest], [DB.PairsWithin] and [DB.Groups] about pairs, [DB.Nearest],
-// [DB.Within] and [DB.InBox] about places. [DB.Watch] and [DB.WatchWithin]
-// report changes as they happen.
+// [DB.Within] and [DB.InBox] about places, and [DB.Neighbors], [DB.Thin] and
+// their kin about every point. [DB.Watch] and [DB.WatchWithin] report changes as
+// they happen.
 //
 // # Answers
 //

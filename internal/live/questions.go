@@ -129,11 +129,15 @@ func (q Questions[P, N]) KClosest(ctx context.Context, k int) ([]P, error) {
 	if err != nil {
 		return nil, err
 	}
+	return pairsOf[P](snap, found), nil
+}
+
+func pairsOf[P pairType](snap *Snapshot, found []space.Pair) []P {
 	pairs := make([]P, len(found))
 	for i, pair := range found {
 		pairs[i] = P(snap.pair(pair))
 	}
-	return pairs, nil
+	return pairs
 }
 
 // PairsWithin yields every pair within eps, in any order.
