@@ -130,9 +130,9 @@ func (db *DB) checkTracked(ctx context.Context) error {
 		return nil
 	}
 	db.mu.RLock()
-	closest, snapshot := db.state.meta.Closest, db.state.points.set.Snapshot()
+	closest, finishSnapshot := db.state.meta.Closest, db.state.points.set.BeginSnapshot()
 	db.mu.RUnlock()
-	return checkClosest(ctx, "tracked", closest, snapshot)
+	return checkClosest(ctx, "tracked", closest, finishSnapshot())
 }
 
 // checkClosest compares a pair with what the bulk join finds among all points.

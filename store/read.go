@@ -73,16 +73,17 @@ func timeOf(nanos int64) time.Time {
 // points are the caller's to keep.
 func (db *DB) All(ctx context.Context) iter.Seq2[Point, error] {
 	return sequence(func(yield func(Point) bool) error {
-		var all contents
+		var finish func() contents
 		var release func()
 		err := db.view(func(s *state) error {
-			all, release = s.points.contents(), s.payloads.hold(&s.meta)
+			finish, release = s.points.beginContents(), s.payloads.hold(&s.meta)
 			return nil
 		})
 		if err != nil {
 			return err
 		}
 		defer release()
+		all := finish()
 		return db.yieldContents(ctx, &all, yield)
 	})
 }
@@ -94,8 +95,10 @@ type contents struct {
 	deadlines deadlines
 }
 
-func (p *points) contents() contents {
-	return contents{p.set.Snapshot(), p.refs.clone(), p.deadlines.clone()}
+// beginContents returns a function that must be called once, and needs no lock.
+func (p *points) beginContents() (finish func() contents) {
+	finishSnapshot, refs, deadlines := p.set.BeginSnapshot(), p.refs.clone(), p.deadlines.clone()
+	return func() contents { return contents{finishSnapshot(), refs, deadlines} }
 }
 
 func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point) bool) error {

@@ -50,7 +50,7 @@ func BenchmarkLoaded(b *testing.B) {
 	})
 	b.Run("rebuild", func(b *testing.B) {
 		for b.Loop() {
-			rebuild{points: s.copyPoints(), rank: emptiedRank}.run(b.Context())
+			rebuild{copyPoints: s.beginPointsCopy(0), rank: emptiedRank}.run(b.Context())
 		}
 	})
 }

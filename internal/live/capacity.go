@@ -11,9 +11,6 @@ func withRoom[T any](s []T, n int) []T {
 	return append(make([]T, 0, len(s)+len(s)/2+8*n), s...)
 }
 
-// cloneWithRoom returns a copy of s that a few inserts do not have to move.
-func cloneWithRoom[T any](s []T) []T { return append(make([]T, 0, len(s)+len(s)/8), s...) }
-
 // shrunk returns s, moved to a smaller array if most of its own is unused.
 func shrunk[T any](s []T) []T {
 	if len(s) < cap(s)/4 && cap(s) > 1024 {

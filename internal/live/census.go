@@ -15,9 +15,15 @@ type pointsCopy struct {
 	leaders []uint32 // set by census
 }
 
-// copyPoints takes no longer than copying memory does.
-func (x *index) copyPoints() *pointsCopy {
-	return &pointsCopy{index: newIndex(x.space, x.kind, x.cloneIDs(), cloneWithRoom(x.coords)), members: x.sites.members.Items()}
+// beginPointsCopy is beginCopy for a pointsCopy.
+func (x *index) beginPointsCopy(spare int) (finish func() *pointsCopy) {
+	// The B-tree copies itself lazily too. Going through it compares no ids.
+	sp, kind, ids, members, finishCopy := x.space, x.kind, x.cloneChunks(), x.sites.members.Copy(), x.beginCopy(spare)
+	return func() *pointsCopy {
+		points := finishCopy()
+		ids.idRefs = points.idRefs
+		return &pointsCopy{index: newIndex(sp, kind, ids, points.coords), members: members.Items()}
+	}
 }
 
 // A census is the site leaders, and a join whose point i is in leaders[i].

@@ -14,7 +14,7 @@ func (q Questions[P, N]) snapshotAll(ctx context.Context, eps float64) (*Snapsho
 	if err := space.CheckRadius(eps); err != nil {
 		return nil, err
 	}
-	return q.snapshot(ctx, (*Set).Snapshot)
+	return q.snapshot(ctx, (*Set).BeginSnapshot)
 }
 
 // Neighbors returns, for each point A by id, its k nearest others within a distance.

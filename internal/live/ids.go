@@ -56,9 +56,10 @@ func newIDStore(capacity int) idStore {
 	return idStore{idList: idList{idRefs: make([]idRef, 0, capacity)}, open: new(strings.Builder)}
 }
 
-func (d *idStore) cloneIDs() idStore {
+// cloneChunks returns a clone that has yet to be given its idRefs.
+func (d *idStore) cloneChunks() idStore {
 	clone := *d
-	clone.idList = idList{slices.Clone(d.chunks), cloneWithRoom(d.idRefs)}
+	clone.idList = idList{chunks: slices.Clone(d.chunks)}
 	clone.openChunk(d.openSize)
 	clone.open.WriteString(d.open.String())
 	return clone

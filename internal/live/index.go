@@ -22,6 +22,7 @@ type index struct {
 	sites      sites
 	candidates candidates
 	tree       *lazyTree
+	copiers    copiers
 
 	distances int64 // computed so far
 
@@ -69,6 +70,7 @@ func (x *index) put(slot uint32, id string, arrival *probe) {
 // setPoint is put for the id and coordinates alone.
 func (x *index) setPoint(slot uint32, id string, coords []float64) {
 	if int(slot) < x.Len() {
+		x.copiers.beforeWrite(slot)
 		copy(x.at(slot), coords)
 		return
 	}
@@ -90,6 +92,8 @@ func (x *index) remove(slot uint32) {
 
 // removePoint is remove for the id and coordinates alone.
 func (x *index) removePoint(slot uint32) {
+	x.copiers.beforeWrite(slot)
+	x.copiers.beforeWrite(uint32(x.Len() - 1))
 	end := len(x.coords) - x.space.Dim
 	copy(x.at(slot), x.coords[end:])
 	x.coords = shrunk(x.coords[:end])

@@ -266,6 +266,20 @@ func (m *model) phase(manner string, places [][]float64) {
 	}
 }
 
+// beginSnapshot returns a function that checks a snapshot of the points as they are now.
+func (m *model) beginSnapshot() func() {
+	finish, want := m.set.BeginSnapshot(), slices.Clone(m.points)
+	return func() {
+		snap, got := finish(), make([][]float64, len(want))
+		for i := range snap.Len() {
+			got[slices.Index(m.ids, snap.ID(i))] = snap.Coords(i)
+		}
+		if !slices.EqualFunc(got, want, slices.Equal) {
+			m.Fatalf("a snapshot has %v, want %v", got, want)
+		}
+	}
+}
+
 func TestHistoriesMatchBruteForce(t *testing.T) {
 	const n = 150
 	manners := []string{"put", "churn", "drain", "bulk", "batch", "reload"}
@@ -278,7 +292,9 @@ func TestHistoriesMatchBruteForce(t *testing.T) {
 		for range 6 {
 			family := pointgen.Families[m.rng.IntN(len(pointgen.Families))]
 			places := slices.Collect(slices.Chunk(family.For(metric, m.rng.Uint64(), 2+m.rng.IntN(2*n), dim), dim))
+			checkSnapshot := m.beginSnapshot()
 			m.phase(manners[m.rng.IntN(len(manners))], places)
+			checkSnapshot()
 			m.checkClosest()
 			m.checkContents()
 			m.checkPairs()

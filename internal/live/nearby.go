@@ -18,8 +18,8 @@ type Neighbor struct {
 	Distance float64
 }
 
-// maxVisits is about how many points a search can meet in the time that it
-// takes to copy them all.
+// maxVisits is how many points a search may meet. It takes about as long as
+// scanning them all would.
 func (s *Set) maxVisits() int { return s.tuning.minVisits + s.Len()/16 }
 
 // visitsPerNearest is about how many points a search meets for each of the k
@@ -67,8 +67,8 @@ func (q Questions[P, N]) nearest(ctx context.Context, k int, locate func(*Set) (
 				return err
 			}
 		}
-		snap, place := s.Snapshot(), slices.Clone(at)
-		scan = func() ([]N, error) { return scanNearest[N](ctx, snap, place, count, except) }
+		finish, place := s.BeginSnapshot(), slices.Clone(at)
+		scan = func() ([]N, error) { return scanNearest[N](ctx, finish(), place, count, except) }
 		return nil
 	})
 	if scan != nil {
@@ -109,7 +109,7 @@ func (q Questions[P, N]) Within(ctx context.Context, at []float64, radius float6
 	if err := space.CheckRadius(radius); err != nil {
 		return nil, err
 	}
-	var snap *Snapshot
+	var finish BegunSnapshot
 	found := make([]Neighbor, 0, fewNeighbors)
 	err := q.view(ctx, func(s *Set) error {
 		if err := q.checkPlace(s, at); err != nil || s.Len() == 0 {
@@ -124,11 +124,12 @@ func (q Questions[P, N]) Within(ctx context.Context, at []float64, radius float6
 			return len(found) < limit
 		})
 		if len(found) == limit {
-			snap = s.Snapshot()
+			finish = s.BeginSnapshot()
 		}
 		return nil
 	})
-	if snap != nil {
+	if finish != nil {
+		snap := finish()
 		found = found[:0]
 		err = snap.scan(ctx, func(i int, coords []float64) error {
 			if distance := snap.pts.Metric.Distance(at, coords); distance <= radius {
@@ -181,7 +182,7 @@ func presorted[N neighborType](found []Neighbor) []N {
 
 // InBox returns, in order, the ids of the points in a box or on its edge.
 func (q Questions[P, N]) InBox(ctx context.Context, lo, hi []float64) ([]string, error) {
-	var snap *Snapshot
+	var finish BegunSnapshot
 	var found []string
 	err := q.view(ctx, func(s *Set) error {
 		sp, err := q.spaceFor(s, lo)
@@ -200,11 +201,12 @@ func (q Questions[P, N]) InBox(ctx context.Context, lo, hi []float64) ([]string,
 			return len(found) < limit
 		})
 		if len(found) == limit {
-			snap = s.Snapshot()
+			finish = s.BeginSnapshot()
 		}
 		return nil
 	})
-	if snap != nil {
+	if finish != nil {
+		snap := finish()
 		found = found[:0]
 		err = snap.scan(ctx, func(i int, coords []float64) error {
 			if snap.pts.InBox(coords, lo, hi) {

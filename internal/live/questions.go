@@ -44,9 +44,8 @@ type (
 // Questions checks and answers what packages index and store can be asked,
 // which is where the meaning of each is documented.
 //
-// A question holds its source only for as long as it takes to copy the points.
-// One that would take longer makes that copy, a [Snapshot], and answers from it
-// while writes go on.
+// A question holds its source only briefly. One that would take longer begins a
+// [Snapshot], and answers from that while writes go on.
 type Questions[P pairType, N neighborType] struct {
 	Source Source
 	Metric metric.Metric // for checking a place while there is no set
@@ -104,24 +103,28 @@ func (q Questions[P, N]) checkPlace(s *Set, place []float64) error {
 	return sp.Check(place)
 }
 
-func (q Questions[P, N]) snapshot(ctx context.Context, take func(*Set) *Snapshot) (snap *Snapshot, err error) {
-	err = q.view(ctx, func(s *Set) error {
-		snap = take(s)
+func (q Questions[P, N]) snapshot(ctx context.Context, begin func(*Set) BegunSnapshot) (*Snapshot, error) {
+	var finish BegunSnapshot
+	err := q.view(ctx, func(s *Set) error {
+		finish = begin(s)
 		return nil
 	})
-	return snap, err
+	if err != nil {
+		return nil, err
+	}
+	return finish(), nil
 }
 
 func (q Questions[P, N]) snapshotWithin(ctx context.Context, eps float64) (*Snapshot, error) {
 	if err := space.CheckRadius(eps); err != nil {
 		return nil, err
 	}
-	return q.snapshot(ctx, func(s *Set) *Snapshot { return s.SnapshotWithin(eps) })
+	return q.snapshot(ctx, func(s *Set) BegunSnapshot { return s.beginSnapshotWithin(eps) })
 }
 
 // KClosest returns the k closest pairs in order.
 func (q Questions[P, N]) KClosest(ctx context.Context, k int) ([]P, error) {
-	snap, err := q.snapshot(ctx, func(s *Set) *Snapshot { return s.SnapshotClosest(max(k, 0)) })
+	snap, err := q.snapshot(ctx, func(s *Set) BegunSnapshot { return s.beginSnapshotClosest(max(k, 0)) })
 	if err != nil {
 		return nil, err
 	}

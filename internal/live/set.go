@@ -10,9 +10,8 @@
 // So while the heap is not empty its top is the closest pair. When it runs low,
 // δ is outgrowing the reach and the grid is rebuilt with a longer one.
 //
-// Nothing holds a large set for much longer than it takes to copy its points.
-// Longer work is done on such a copy: a question on a [Snapshot], and a rebuild
-// or the building of a tree aside, while writes go on.
+// Whatever would hold a large set for long is done on a copy of its points while
+// writes go on: a question on a [Snapshot], and a rebuild or a tree aside.
 package live
 
 import (

@@ -16,21 +16,31 @@ type Snapshot struct {
 	pts space.Points
 }
 
-func (s *Set) newSnapshot(idRefs []idRef, coords []float64) *Snapshot {
-	snap := &Snapshot{idList: idList{slices.Clone(s.chunks), idRefs}}
-	snap.pts = space.Points{Space: s.space, Coords: coords, Less: snap.less}
-	return snap
+// A BegunSnapshot returns a snapshot of the set as it was when that was begun. It
+// must be called once, and need not hold the set: it does the copying.
+type BegunSnapshot func() *Snapshot
+
+// beginSnapshotOf begins a snapshot of the points that copyPoints returns.
+func (s *Set) beginSnapshotOf(copyPoints func() block) BegunSnapshot {
+	sp, chunks := s.space, slices.Clone(s.chunks)
+	return func() *Snapshot {
+		points := copyPoints()
+		snap := &Snapshot{idList: idList{chunks, points.idRefs}}
+		snap.pts = space.Points{Space: sp, Coords: points.coords, Less: snap.less}
+		return snap
+	}
 }
 
-// Snapshot copies every point, in slot order.
-func (s *Set) Snapshot() *Snapshot {
-	return s.newSnapshot(slices.Clone(s.idRefs), slices.Clone(s.coords))
-}
+// BeginSnapshot begins to copy every point, in slot order. It takes next to no time.
+func (s *Set) BeginSnapshot() BegunSnapshot { return s.beginSnapshotOf(s.beginCopy(0)) }
 
-// SnapshotWithin copies at least the points that have another within eps.
-func (s *Set) SnapshotWithin(eps float64) *Snapshot {
+// Snapshot is BeginSnapshot for a caller that can hold the set throughout.
+func (s *Set) Snapshot() *Snapshot { return s.BeginSnapshot()() }
+
+// beginSnapshotWithin copies at least the points that have another within eps.
+func (s *Set) beginSnapshotWithin(eps float64) BegunSnapshot {
 	if eps > s.reach {
-		return s.Snapshot()
+		return s.BeginSnapshot()
 	}
 	var pairs []space.Pair
 	s.candidates.walk(func(pair space.Pair) bool {
@@ -43,32 +53,32 @@ func (s *Set) SnapshotWithin(eps float64) *Snapshot {
 	return s.snapshotAround(pairs, eps, s.Len())
 }
 
-// SnapshotClosest copies at least the points of the k closest pairs.
-func (s *Set) SnapshotClosest(k int) *Snapshot {
+// beginSnapshotClosest copies at least the points of the k closest pairs.
+func (s *Set) beginSnapshotClosest(k int) BegunSnapshot {
 	// Both ends of a pair may hold it, so it takes 2k candidates to be sure of k pairs.
 	if k < 1 || k > min(len(s.candidates.heap), s.maxFollowedPairs())/2 {
-		return s.Snapshot()
+		return s.BeginSnapshot()
 	}
 	best := space.NewBest(&s.order, 2*k)
 	s.candidates.walk(func(pair space.Pair) bool { return best.Offer(pair.I, pair.J, pair.Distance) })
 	return s.snapshotAround(best.Pairs(), best.Bound(), k+1)
 }
 
-// maxFollowedPairs is how many candidates can be followed up for the cost of a join of all points.
-func (s *Set) maxFollowedPairs() int { return s.Len()/64 + maxPlacesWithoutGrid }
+// maxFollowedPairs is how many candidates can be followed up for under half the cost of a join of all points.
+func (s *Set) maxFollowedPairs() int { return s.Len()/128 + maxPlacesWithoutGrid }
 
 // snapshotAround copies the sites within radius of the ends of some
 // candidates, up to perSite points of each. By the invariant they include both
 // ends of every pair that ranks no later than all the other candidates.
-func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) *Snapshot {
+func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) BegunSnapshot {
 	if len(pairs) > s.maxFollowedPairs() {
-		return s.Snapshot()
+		return s.BeginSnapshot()
 	}
 	var (
 		leaders []uint32
 		pr      probe
 	)
-	ball, budget := s.space.Ball(radius), 64*s.maxFollowedPairs()
+	ball, budget := s.space.Ball(radius), 32*s.maxFollowedPairs()
 	for _, pair := range pairs {
 		for _, coords := range [][]float64{s.Coords(pair.I), s.Coords(pair.J)} {
 			budget -= s.searchNear(s.aim(&pr, coords, radius), &ball, func(leader treeKey, distance float64) bool {
@@ -79,7 +89,7 @@ func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) *S
 			})
 		}
 		if budget < 0 {
-			return s.Snapshot()
+			return s.BeginSnapshot()
 		}
 	}
 	slices.Sort(leaders)
@@ -92,7 +102,7 @@ func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) *S
 			return len(idRefs) < end
 		})
 	}
-	return s.newSnapshot(idRefs, coords)
+	return s.beginSnapshotOf(func() block { return block{idRefs, coords} })
 }
 
 // Coords returns the coordinates of point i, which are the snapshot's own.

@@ -15,9 +15,9 @@ import (
 
 // A rebuild is what a successor is built from. It shares nothing that changes with the set.
 type rebuild struct {
-	points *pointsCopy
-	seed   uint64
-	rank   int // of the new reach
+	copyPoints func() *pointsCopy
+	seed       uint64
+	rank       int // of the new reach
 
 	// If review is set, the old index is kept unless its reach has grown too long.
 	review   bool
@@ -50,7 +50,7 @@ type pendingRebuild struct {
 
 // startRebuild begins a rebuild, which in a small set is over when it returns.
 func (s *Set) startRebuild(r rebuild) {
-	r.points, r.seed = s.copyPoints(), s.seed+uint64(s.distances)
+	r.copyPoints, r.seed = s.beginPointsCopy(s.Len()/8), s.seed+uint64(s.distances)
 	r.oldReach, r.hadGrid = s.reach, s.locator.boxes != nil
 	r.replacesTree = r.compactIDs && s.tree.wanted()
 	if !s.tree.wanted() {
@@ -68,9 +68,9 @@ func (s *Set) startRebuild(r rebuild) {
 }
 
 func (r rebuild) run(ctx context.Context) outcome {
-	c := r.points.survey(r.seed)
+	c := r.copyPoints().survey(r.seed)
 	o := outcome{reach: c.reach(r.rank), keepsTree: !r.compactIDs, surveyWork: c.join.Distances()}
-	next := r.points.index
+	next := c.index
 	if r.review {
 		if c.gaps == nil || c.gaps.Rank(tooLongRank) >= r.oldReach {
 			o.reach = r.oldReach
@@ -87,7 +87,7 @@ func (r rebuild) run(ctx context.Context) outcome {
 	}
 	next.build(ctx, c, o.reach)
 	if ctx.Err() == nil && (r.replacesTree || !next.gridServes(r.radius)) {
-		next.tree.ready.Store(r.points.buildTree(slices.Clone(c.join.Embedded())))
+		next.tree.ready.Store(c.buildTree(slices.Clone(c.join.Embedded())))
 	}
 	o.successor, o.points, o.candidates = next, next.Len(), len(next.candidates.heap)
 	return o
@@ -148,7 +148,7 @@ func (s *Set) pace() {
 	if p.candidates > 0 {
 		used = max(used, 1-float64(len(s.candidates.heap))/float64(p.candidates))
 	}
-	// A tick is about what copying the points takes, and is the most that one write waits.
+	// A tick is the most that one write waits: under half of finding the closest pair afresh.
 	tick := time.Duration(s.Len()) * s.tuning.tickPerPoint
 	due := float64(tick) * (math.Exp2(16*min(used, 1)) - 1)
 	if wait := min(due-float64(time.Since(p.started)), float64(tick)); wait > 0 {

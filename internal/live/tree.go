@@ -81,8 +81,11 @@ func (s *Set) needLazyTree() treePending {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if !t.wanted() {
-		points := s.copyPoints()
-		build := func(context.Context) *leaderTree { return points.buildTree(points.census(0).join.Embedded()) }
+		copyPoints := s.beginPointsCopy(0)
+		build := func(context.Context) *leaderTree {
+			c := copyPoints().census(0)
+			return c.buildTree(c.join.Embedded())
+		}
 		if s.isSmall() {
 			t.ready.Store(build(context.Background()))
 		} else {

@@ -75,15 +75,15 @@ func NewWatch(rule Rule) *Watch { return &Watch{rule: rule, lingering: newLinger
 func (w *Watch) CanJoin() bool { return w.newest < Everyone.Last }
 
 // Join adds a reader, between two updates. It returns the reader's generation,
-// and a function that finds the pairs that it starts with. That one takes long,
-// and may run while writes and updates go on.
+// and a function that finds the pairs that it starts with. That one must be
+// called once. It takes long, and may run while writes and updates go on.
 func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, error)) {
 	if w.lingering.len() > 0 {
 		w.newest++
 	}
-	snap, gained := s.SnapshotWithin(w.rule.Enter), w.gained
+	finishSnapshot, gained := s.beginSnapshotWithin(w.rule.Enter), w.gained
 	return w.newest, func(ctx context.Context) (*PairList, error) {
-		pairs, err := snap.listWithin(ctx, w.rule.Enter)
+		pairs, err := finishSnapshot().listWithin(ctx, w.rule.Enter)
 		if err == nil {
 			w.atStart.Store(int64(pairs.Len()) - gained)
 		}

@@ -141,11 +141,11 @@ func TestManyDimensionsTightenWithoutRebuilding(t *testing.T) {
 func TestSmallQuestionsCopyFewPoints(t *testing.T) {
 	for _, family := range []pointgen.Family{pointgen.Uniform, pointgen.Clustered, pointgen.Lattice, pointgen.Rounded} {
 		s := loaded(t, family, 20000)
-		if got := s.SnapshotClosest(10).Len(); got > 250 {
+		if got := s.beginSnapshotClosest(10)().Len(); got > 250 {
 			t.Errorf("%s: %d points copied for 10 pairs", family, got)
 		}
 		closest, _ := s.Closest()
-		if got := s.SnapshotWithin(closest.Distance * 0.999).Len(); closest.Distance > 0 && got > 0 {
+		if got := s.beginSnapshotWithin(closest.Distance * 0.999)().Len(); closest.Distance > 0 && got > 0 {
 			t.Errorf("%s: %d points copied for no pair", family, got)
 		}
 	}
