@@ -19,7 +19,7 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if len(q.Fields) > 0 && !q.Members {
 		return UsageError("--fields needs --members")
 	}
-	s, err := src.search(ctx, scope{fields: q.Fields})
+	s, err := src.search(ctx, need{fields: q.Fields})
 	if err != nil {
 		return err
 	}
@@ -40,7 +40,7 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 		return err
 	}
 	if len(groups) == 0 {
-		to.explainEmpty("no pair is within %v", q.Within)
+		to.explainEmpty("no pair is within %v%s", q.Within, src.andMeets())
 	}
 	find, _ := s.ends()
 	for i, members := range groups {

@@ -14,9 +14,7 @@ type InBox struct {
 
 // Answer writes point records in order of id, or a number.
 func (q *InBox) Answer(ctx context.Context, src *Source, to *Reply) error {
-	input := src.Input
-	input.SkipData = q.Count
-	return src.withDatabase(ctx, input, func(db *store.DB, stats store.Stats) error {
+	return src.withDatabase(ctx, need{whole: !q.Count}, func(db *store.DB, stats store.Stats) error {
 		ids, err := db.InBox(ctx, q.Low, q.High)
 		switch {
 		case err != nil:

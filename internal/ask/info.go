@@ -39,7 +39,7 @@ func (Info) Answer(ctx context.Context, src *Source, to *Reply) error {
 }
 
 func describeFile(ctx context.Context, src *Source, to *Reply) error {
-	s, err := src.searchSets(ctx, scope{})
+	s, err := src.searchSets(ctx, need{})
 	if err != nil {
 		return err
 	}

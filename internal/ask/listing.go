@@ -3,12 +3,12 @@ package ask
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
@@ -20,6 +20,7 @@ import (
 type listing struct {
 	*output.Writer
 	reply  *Reply
+	metric metric.Metric
 	onMap  bool
 	fields []string
 	found  []bool // by field: some point had it
@@ -48,7 +49,7 @@ func (r *Reply) newListing(m metric.Metric, keys, fields []string, prefixes ...s
 		}
 	}
 	return &listing{
-		Writer: output.NewWriter(r.Out, style, keys...), reply: r,
+		Writer: output.NewWriter(r.Out, style, keys...), reply: r, metric: m,
 		onMap: style.Format == output.GeoJSON, fields: fields, found: make([]bool, len(fields)),
 	}, nil
 }
@@ -69,13 +70,16 @@ func (l *listing) include(find lookUp, point ref) {
 	} else if !errors.Is(err, store.ErrNotFound) { // It may have expired since the query.
 		l.err = err
 	}
-	var data map[string]json.RawMessage
-	if len(l.fields) > 0 {
-		_ = json.Unmarshal(p.Data, &data) // Data that is no JSON object has no fields.
-	}
 	for i, name := range l.fields {
-		value, found := data[name]
-		l.values, l.found[i] = append(l.values, output.Decoded(value)), l.found[i] || found
+		value := column.Field(column.Point(p), l.metric, name)
+		l.values, l.found[i] = append(l.values, output.Decoded(value)), l.found[i] || value != nil
+	}
+}
+
+// includeNone stands for a point that the record lacks.
+func (l *listing) includeNone() {
+	for range l.fields {
+		l.values = append(l.values, output.Value{})
 	}
 }
 
@@ -94,27 +98,54 @@ func (l *listing) close() error {
 	}
 	for i, name := range l.fields {
 		if !l.found[i] && len(l.values) > 0 {
-			l.reply.notef("none of these points has the data field %q", name)
+			l.reply.notef("%s", missingField(name))
 		}
 	}
 	return nil
 }
 
+func missingField(name string) string {
+	return fmt.Sprintf("none of these points has the data field %q", name)
+}
+
+// A pairListing prints pair records.
+type pairListing struct {
+	*listing
+	findA, findB lookUp
+}
+
+func (r *Reply) newPairListing(s search, fields []string) (pairListing, error) {
+	l, err := r.newListing(s.metric(), []string{"a", "b", "distance"}, fields, "a_", "b_")
+	findA, findB := s.ends()
+	return pairListing{l, findA, findB}, err
+}
+
+func (l pairListing) write(ctx context.Context, p pair) error {
+	l.begin(output.Text(p.a.id), output.Text(p.b.id), output.Distance(p.distance))
+	l.include(l.findA, p.a)
+	l.include(l.findB, p.b)
+	return l.end(ctx)
+}
+
+// writeAlone writes the record of a point that has no partner.
+func (l pairListing) writeAlone(ctx context.Context, a ref) error {
+	l.begin(output.Text(a.id), output.Value{}, output.Value{})
+	l.include(l.findA, a)
+	l.includeNone()
+	return l.end(ctx)
+}
+
 // writePairs writes at most limit pairs, or all if limit is 0, and returns how many.
 func (r *Reply) writePairs(ctx context.Context, s search, fields []string, pairs iter.Seq2[pair, error], limit int) (n int, err error) {
-	l, err := r.newListing(s.metric(), []string{"a", "b", "distance"}, fields, "a_", "b_")
+	l, err := r.newPairListing(s, fields)
 	if err != nil {
 		return 0, err
 	}
-	findA, findB := s.ends()
 	for p, err := range pairs {
 		if err != nil {
 			return n, err
 		}
-		l.begin(output.Text(p.a.id), output.Text(p.b.id), output.Distance(p.distance))
-		l.include(findA, p.a)
-		l.include(findB, p.b)
-		if err := l.end(ctx); err != nil {
+		if err := l.write(ctx, p); err != nil {
 			return n, err
 		}
 		n++

@@ -26,7 +26,7 @@ func (q *Nearest) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if (q.ID == "") == (q.At == nil) {
 		return UsageError("give either --id ID or --at X,Y")
 	}
-	return src.withDatabase(ctx, src.keeping(q.Fields), func(db *store.DB, stats store.Stats) error {
+	return src.withDatabase(ctx, need{fields: q.Fields}, func(db *store.DB, stats store.Stats) error {
 		found, err := q.find(ctx, db, stats.Metric)
 		switch {
 		case errors.Is(err, store.ErrNotFound):

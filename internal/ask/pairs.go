@@ -5,9 +5,9 @@ import (
 	"context"
 	"fmt"
 	"iter"
-	"slices"
 
 	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -17,12 +17,17 @@ type Pairs struct {
 	Count  bool // only how many
 	Sort   bool // closest first, not as they are found
 	Limit  int  // the most pairs; 0 is no limit
-	Fields []string
+	// OneToOne takes pairs in order, and skips any that has an end already taken.
+	OneToOne bool
+	Fields   []string
 }
 
 // Answer writes pair records, or a number.
 func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
-	s, err := src.search(ctx, scope{fields: q.Fields})
+	if q.OneToOne {
+		return q.match(ctx, src, to)
+	}
+	s, err := src.search(ctx, need{fields: q.Fields})
 	if err != nil {
 		return err
 	}
@@ -43,9 +48,32 @@ func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
 			return err
 		}
 	}
+	return q.write(ctx, src, s, pairs, to)
+}
+
+func (q *Pairs) match(ctx context.Context, src *Source, to *Reply) error {
+	s, err := src.searchSets(ctx, need{fields: q.Fields})
+	if err != nil {
+		return err
+	}
+	eps, err := q.Within.Under(s.metric())
+	if err != nil {
+		return err
+	}
+	matches, err := query.OneToOne(ctx, s.a.Points, eps, s.options...)
+	switch {
+	case err != nil:
+		return err
+	case q.Count:
+		return to.count(q.limited(int64(len(matches))))
+	}
+	return q.write(ctx, src, s, converted(sequenceOf(matches), s.pair), to)
+}
+
+func (q *Pairs) write(ctx context.Context, src *Source, s search, pairs iter.Seq2[pair, error], to *Reply) error {
 	n, err := to.writePairs(ctx, s, q.Fields, pairs, q.Limit)
 	if err == nil && n == 0 {
-		to.explainEmpty("no pair is within %v", q.Within)
+		to.explainEmpty("no pair is within %v%s", q.Within, src.andMeets())
 	}
 	return err
 }
@@ -53,8 +81,10 @@ func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
 // count returns how many pairs the answer has.
 func (q *Pairs) count(ctx context.Context, s search, eps float64) (int64, error) {
 	n, err := s.countWithin(ctx, eps)
-	return min(n, cmp.Or(int64(q.Limit), n)), err
+	return q.limited(n), err
 }
+
+func (q *Pairs) limited(n int64) int64 { return min(n, cmp.Or(int64(q.Limit), n)) }
 
 // sorted returns the pairs of the answer in order. They are the closest pairs
 // of all, so they are found as such, however many lie within eps.
@@ -71,6 +101,6 @@ func (q *Pairs) sorted(ctx context.Context, s search, eps float64) (iter.Seq2[pa
 		return nil, fmt.Errorf("cannot sort %s; the limit is %s. Add --limit or --count, or leave out --sort",
 			units.Count(k, "pair"), units.Count(store.MaxResults, "pair"))
 	}
-	pairs, err := s.kClosest(ctx, max(int(k), 1))
-	return sequenceOf(slices.DeleteFunc(pairs, func(p pair) bool { return p.distance > eps })), err
+	pairs, err := s.kClosestWithin(ctx, max(int(k), 1), eps)
+	return sequenceOf(pairs), err
 }

@@ -3,14 +3,18 @@ package ask
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/plot"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
+	"github.com/cpdb/cpdb/store"
 )
 
 const (
@@ -24,6 +28,7 @@ const (
 type Plot struct {
 	K      int            // mark so many of the closest pairs, or else …
 	Within units.Distance // … those within this distance; with neither, the closest ten
+	Label  string         // the column that names the marked points, if not their ids
 	// Box, if set, leaves out the points outside it. It holds the low corner and then the high one.
 	Box []float64
 }
@@ -33,29 +38,56 @@ func (q *Plot) Chart(ctx context.Context, src *Source) (*plot.Chart, error) {
 	if q.K != 0 && q.Within.Given() {
 		return nil, UsageError("give -k or --within, not both")
 	}
-	points, err := src.loadSet(ctx, nil)
+	var n need
+	if q.Label != "" {
+		n.fields = []string{q.Label}
+	}
+	points, err := src.loadSet(ctx, n)
 	if err != nil {
 		return nil, err
 	}
 	if err := q.crop(points); err != nil {
 		return nil, err
 	}
-	s := &setSearch{a: points, b: points}
+	s := searchOf(points)
 	chart := &plot.Chart{
 		Title: filepath.Base(points.name), Dim: points.Dim, Coords: points.Coords, LonLat: units.IsLonLat(points.Metric),
-		ID:       func(i int) string { return points.ids[i] },
 		Distance: func(d float64) string { return units.Format(d, points.Metric) },
 	}
 	if q.Within.Given() {
-		return chart, q.markWithin(ctx, s, chart)
+		err = q.markWithin(ctx, s, chart)
+	} else {
+		err = q.markClosest(ctx, s, chart)
 	}
-	if err := markClosest(ctx, s, chart, cmp.Or(q.K, defaultMarks)); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if len(chart.Pairs) > 0 {
-		chart.Caption = "the " + strings.TrimPrefix(units.Count(len(chart.Pairs), "closest pair"), "1 ")
+	if src.hasConditions() && chart.Caption != "" {
+		chart.Caption += ", under conditions"
 	}
-	return chart, nil
+	return chart, q.label(src, points, chart)
+}
+
+// label names the points that the chart names. One whose value is blank keeps its id.
+func (q *Plot) label(src *Source, points *set, chart *plot.Chart) error {
+	labels := map[int]string{}
+	chart.ID = func(i int) string { return cmp.Or(labels[i], points.ids[i]) }
+	if q.Label == "" {
+		return nil
+	}
+	found := false
+	for _, i := range chart.Named() {
+		p, err := points.lookUp(points.ref(i))
+		if err != nil && !errors.Is(err, store.ErrNotFound) {
+			return err
+		}
+		labels[i] = output.Decoded(column.Field(column.Point(p), points.Metric, q.Label)).String()
+		found = found || labels[i] != ""
+	}
+	if len(labels) > 0 && !found {
+		src.warn(missingField(q.Label))
+	}
+	return nil
 }
 
 // crop leaves the points that are in the box.
@@ -101,11 +133,18 @@ func (q *Plot) markWithin(ctx context.Context, s *setSearch, chart *plot.Chart) 
 	if n == 0 {
 		return nil
 	}
-	return markClosest(ctx, s, chart, int(min(n, maxMarks)))
-}
-
-func markClosest(ctx context.Context, s *setSearch, chart *plot.Chart, k int) error {
-	pairs, err := query.KClosest(ctx, s.a.Points, k, s.options...)
-	chart.Pairs = mapped(pairs, func(p query.Pair) plot.Pair { return plot.Pair(p) })
+	pairs, err := query.KClosest(ctx, s.a.Points, int(min(n, maxMarks)), s.options...)
+	chart.Pairs = mapped(pairs, plotPair)
 	return err
 }
+
+func (q *Plot) markClosest(ctx context.Context, s *setSearch, chart *plot.Chart) error {
+	pairs, err := query.KClosest(ctx, s.a.Points, cmp.Or(q.K, defaultMarks), s.options...)
+	chart.Pairs = mapped(pairs, plotPair)
+	if len(pairs) > 0 {
+		chart.Caption = "the " + strings.TrimPrefix(units.Count(len(pairs), "closest pair"), "1 ")
+	}
+	return err
+}
+
+func plotPair(p query.Pair) plot.Pair { return plot.Pair(p) }

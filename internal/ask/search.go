@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
@@ -32,21 +33,17 @@ type search interface {
 	// ends returns where the two ends of a pair are looked up.
 	ends() (a, b lookUp)
 	kClosest(ctx context.Context, k int) ([]pair, error)
+	// kClosestWithin returns the first k of the pairs within eps.
+	kClosestWithin(ctx context.Context, k int, eps float64) ([]pair, error)
 	pairsWithin(ctx context.Context, eps float64) iter.Seq2[pair, error]
 	countWithin(ctx context.Context, eps float64) (int64, error)
 	groups(ctx context.Context, eps float64) ([][]ref, error)
 }
 
-// A scope is what a question needs of its search, beyond the plain pairs of one source.
-type scope struct {
-	fields  []string
-	options []query.Option
-}
-
-// search asks a database itself if it can, and otherwise loads the points.
-func (s *Source) search(ctx context.Context, in scope) (search, error) {
-	if s.DB == nil || s.With != nil || len(in.options) > 0 {
-		return s.searchSets(ctx, in)
+// search asks a database itself if its index can answer, and otherwise loads the points.
+func (s *Source) search(ctx context.Context, n need, options ...query.Option) (search, error) {
+	if s.DB == nil || s.With != nil || s.hasConditions() || len(options) > 0 {
+		return s.searchSets(ctx, n, options...)
 	}
 	stats, err := s.stats()
 	return storedSearch{s.DB, stats.Metric}, err
@@ -82,6 +79,11 @@ func (s storedSearch) kClosest(ctx context.Context, k int) ([]pair, error) {
 	return []pair{storedPair(closest)}, err
 }
 
+func (s storedSearch) kClosestWithin(ctx context.Context, k int, eps float64) ([]pair, error) {
+	pairs, err := s.kClosest(ctx, k)
+	return slices.DeleteFunc(pairs, func(p pair) bool { return p.distance > eps }), err
+}
+
 func (s storedSearch) pairsWithin(ctx context.Context, eps float64) iter.Seq2[pair, error] {
 	return converted(s.db.PairsWithin(ctx, eps), storedPair)
 }
@@ -93,53 +95,4 @@ func (s storedSearch) countWithin(ctx context.Context, eps float64) (int64, erro
 func (s storedSearch) groups(ctx context.Context, eps float64) ([][]ref, error) {
 	groups, err := s.db.Groups(ctx, eps)
 	return mapped(groups, func(ids []string) []ref { return mapped(ids, storedRef) }), err
-}
-
-// A setSearch asks package query about the pairs between a and b, which are the
-// same set unless the options hold query.Against.
-type setSearch struct {
-	a, b    *set
-	options []query.Option
-}
-
-func (s *Source) searchSets(ctx context.Context, in scope) (*setSearch, error) {
-	a, err := s.loadSet(ctx, in.fields)
-	if err != nil {
-		return nil, err
-	}
-	if s.With == nil {
-		return &setSearch{a, a, in.options}, nil
-	}
-	b, err := s.With.loadSet(ctx, in.fields)
-	if err != nil {
-		return nil, err
-	}
-	if err := reconcile(a, b); err != nil {
-		return nil, err
-	}
-	return &setSearch{a, b, append(in.options, query.Against(b.Points))}, nil
-}
-
-func (s *setSearch) metric() metric.Metric { return s.a.Metric }
-
-func (s *setSearch) ends() (a, b lookUp) { return s.a.lookUp, s.b.lookUp }
-
-func (s *setSearch) pair(p query.Pair) pair { return pair{s.a.ref(p.I), s.b.ref(p.J), p.Distance} }
-
-func (s *setSearch) kClosest(ctx context.Context, k int) ([]pair, error) {
-	found, err := query.KClosest(ctx, s.a.Points, k, s.options...)
-	return mapped(found, s.pair), err
-}
-
-func (s *setSearch) pairsWithin(ctx context.Context, eps float64) iter.Seq2[pair, error] {
-	return converted(query.PairsWithin(ctx, s.a.Points, eps, s.options...), s.pair)
-}
-
-func (s *setSearch) countWithin(ctx context.Context, eps float64) (int64, error) {
-	return query.CountWithin(ctx, s.a.Points, eps, s.options...)
-}
-
-func (s *setSearch) groups(ctx context.Context, eps float64) ([][]ref, error) {
-	groups, err := query.Groups(ctx, s.a.Points, eps, s.options...)
-	return mapped(groups, func(members []int) []ref { return mapped(members, s.a.ref) }), err
 }

@@ -21,6 +21,8 @@ type Selection struct {
 	Metric metric.Metric
 	Len    int
 	Points iter.Seq2[store.Point, error] // may be ranged over more than once
+	// Rows, if the points come from a data file, may give their indexes in it, ascending.
+	Rows []int
 }
 
 // All selects every point; those of a data file in its order.
@@ -42,6 +44,15 @@ func (s *Source) All(ctx context.Context) (*Selection, error) {
 		}
 	}
 	return &Selection{Dim: file.Dim, Metric: file.Metric, Len: file.Len(), Points: points}, nil
+}
+
+// selection returns the given points of a set, which are in row order.
+func (s *set) selection(ctx context.Context, points []int) *Selection {
+	selection := &Selection{Dim: s.Dim, Metric: s.Metric, Len: len(points), Points: lookUpAll(ctx, s.lookUp, mapped(points, s.ref))}
+	if s.file != nil {
+		selection.Rows = mapped(points, func(i int) int { return s.rows[i] })
+	}
+	return selection
 }
 
 // lookUpAll yields the points, but for any that have expired since they were found.

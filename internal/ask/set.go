@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
@@ -16,8 +18,9 @@ import (
 // dimension.
 type set struct {
 	query.Points
-	name string
-	ids  []string
+	name   string
+	ids    []string
+	values column.Values // of the columns that the conditions name
 
 	// The rest of each point stays where it was: in db, or else in file.
 	db   *store.DB
@@ -25,16 +28,20 @@ type set struct {
 	rows []int // by point, its index in file
 }
 
-// loadSet reads a data file, keeping the given fields, or all of a database.
-func (s *Source) loadSet(ctx context.Context, fields []string) (*set, error) {
-	if s.DB != nil {
-		return s.loadStored(ctx)
+// loadSet reads the points that the source's conditions keep.
+func (s *Source) loadSet(ctx context.Context, n need) (*set, error) {
+	input := s.inputFor(n)
+	if err := input.Conditions.Check(); err != nil {
+		return nil, UsageError(err.Error())
 	}
-	file, err := s.Load(ctx, s.keeping(fields))
+	if s.DB != nil {
+		return s.loadStored(ctx, input)
+	}
+	file, err := s.Load(ctx, input)
 	if err != nil {
 		return nil, err
 	}
-	loaded := &set{name: s.Name, ids: make([]string, file.Len()), rows: make([]int, file.Len()), file: file}
+	loaded := &set{name: s.Name, ids: make([]string, file.Len()), rows: make([]int, file.Len()), values: file.Values, file: file}
 	loaded.Points = query.Points{Dim: max(file.Dim, 1), Metric: cmp.Or(file.Metric, metric.Euclidean), Coords: file.Coords}
 	for i := range loaded.ids {
 		loaded.ids[i], loaded.rows[i] = file.ID(i), i
@@ -43,19 +50,23 @@ func (s *Source) loadSet(ctx context.Context, fields []string) (*set, error) {
 	return loaded, nil
 }
 
-func (s *Source) loadStored(ctx context.Context) (*set, error) {
+func (s *Source) loadStored(ctx context.Context, input datafile.Options) (*set, error) {
 	stats, err := s.stats()
 	if err != nil {
 		return nil, err
 	}
 	loaded := &set{name: s.Name, ids: make([]string, 0, stats.Points), db: s.DB}
 	loaded.Points = query.Points{Dim: max(stats.Dim, 1), Metric: stats.Metric, Coords: make([]float64, 0, stats.Points*stats.Dim)}
-	for p, err := range s.DB.All(ctx) {
-		if err != nil {
-			return nil, err
-		}
+	stored := s.storedRows(ctx, stats.Metric)
+	stored.SkipBad, stored.Decimal = input.SkipBad, input.Decimal
+	values, warnings, err := stored.Gather(input.Conditions, func(p column.Point) {
 		loaded.ids, loaded.Coords = append(loaded.ids, p.ID), append(loaded.Coords, p.Coords...)
+	})
+	if err != nil {
+		return nil, err
 	}
+	s.warn(warnings...)
+	loaded.values = values
 	loaded.sort()
 	return loaded, nil
 }
@@ -69,9 +80,28 @@ func (s *set) keep(points []int) {
 		coords = append(coords, s.coords(i)...)
 	}
 	s.Coords, s.ids = coords, mapped(points, func(i int) string { return s.ids[i] })
+	s.values = s.values.Select(points)
 	if s.file != nil {
 		s.rows = mapped(points, func(i int) int { return s.rows[i] })
 	}
+}
+
+// rowOrder returns the points in the order of a data file's rows. A database has
+// no rows, and its points stay in order of id.
+func (s *set) rowOrder() []int {
+	if s.file == nil {
+		order := make([]int, len(s.ids))
+		for i := range order {
+			order[i] = i
+		}
+		return order
+	}
+	const leftOut = -1
+	order := slices.Repeat([]int{leftOut}, s.file.Len())
+	for i, row := range s.rows {
+		order[row] = i
+	}
+	return slices.DeleteFunc(order, func(i int) bool { return i == leftOut })
 }
 
 func (s *set) coords(i int) []float64 { return s.Coords[i*s.Dim:][:s.Dim] }

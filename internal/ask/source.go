@@ -17,13 +17,20 @@ type Source struct {
 	DB   *store.DB
 	// Load reads the data file, if DB is nil. A question passes it Input,
 	// narrowed to the data that it needs.
-	Load func(context.Context, datafile.Options) (*datafile.Points, error)
-	// Input says how to read the data file. A database must have its Metric, if that is set.
+	Load Loader
+	// Input says how to read the data file. Of a database, too, its Conditions
+	// choose the rows and the pairs that count, and its Metric, if set, must be the stored one.
 	Input datafile.Options
+
+	// Warn, if set, is told of values that are blank or missing. Load does that for a data file's conditions.
+	Warn func(lines ...string)
 
 	// With, if set, makes a question about pairs take one end from each source.
 	With *Source
 }
+
+// A Loader reads a whole data file.
+type Loader func(context.Context, datafile.Options) (*datafile.Points, error)
 
 // stats returns the state of a source that is a database.
 func (s *Source) stats() (store.Stats, error) {
@@ -44,16 +51,43 @@ func CheckMetric(name string, asked, stored metric.Metric) error {
 	return nil
 }
 
-// keeping returns the source's Input, changed to keep no more data than the given fields.
-func (s *Source) keeping(fields []string) datafile.Options {
+func (s *Source) warn(lines ...string) {
+	if s.Warn != nil {
+		s.Warn(lines...)
+	}
+}
+
+func (s *Source) hasConditions() bool {
+	return !s.Input.Conditions.IsZero() || s.With != nil && s.With.hasConditions()
+}
+
+// andMeets returns the words that qualify a remark about all pairs.
+func (s *Source) andMeets() string {
+	if s.hasConditions() {
+		return " and meets the conditions"
+	}
+	return ""
+}
+
+// A need is what a question needs of each point beyond its id and coordinates.
+type need struct {
+	fields []string
+	whole  bool // all its data
+	// keepLowest or keepHighest names a column that puts the points in order.
+	keepLowest, keepHighest string
+}
+
+// inputFor returns the source's Input, changed to keep what is needed and no more.
+func (s *Source) inputFor(n need) datafile.Options {
 	input := s.Input
-	input.SkipData, input.Fields = len(fields) == 0, fields
+	input.SkipData, input.Fields = !n.whole && len(n.fields) == 0, n.fields
+	input.Conditions.KeepLowest, input.Conditions.KeepHighest = n.keepLowest, n.keepHighest
 	return input
 }
 
-// withDatabase passes use the source as a database. A data file is read with
-// the given options into one that lasts only as long as the call.
-func (s *Source) withDatabase(ctx context.Context, input datafile.Options, use func(*store.DB, store.Stats) error) error {
+// withDatabase passes use the source as a database. A data file is read into
+// one that lasts only as long as the call.
+func (s *Source) withDatabase(ctx context.Context, n need, use func(*store.DB, store.Stats) error) error {
 	if s.DB != nil {
 		stats, err := s.stats()
 		if err != nil {
@@ -61,7 +95,7 @@ func (s *Source) withDatabase(ctx context.Context, input datafile.Options, use f
 		}
 		return use(s.DB, stats)
 	}
-	points, err := s.Load(ctx, input)
+	points, err := s.Load(ctx, s.inputFor(n))
 	if err != nil {
 		return err
 	}

@@ -34,6 +34,7 @@ func closestVerb(f *flagSet) verb {
 			"cpdb closest airports.csv",
 			"cpdb closest airports.cpdb -k 5 --fields name",
 			"cpdb closest ours.csv --with theirs.csv",
+			"cpdb closest tracks.csv --same t --where kind=drone",
 			"cpdb closest cities.tsp --algorithm sweep --stats",
 		},
 		run: run,

@@ -21,7 +21,7 @@ type flagSet struct {
 	*pflag.FlagSet
 	required    string               // the name of a flag that must be given, if any
 	completions map[string]completer // by flag
-	sources     *sourceFlags         // nil unless the verb asks a question
+	sources     *sourceFlags         // nil unless the verb reads data files
 }
 
 func newFlagSet(flags *pflag.FlagSet) *flagSet {
@@ -88,11 +88,15 @@ func (f *flagSet) distance(d *units.Distance, name, usage string) {
 }
 
 func (f *flagSet) fields(names *[]string) {
-	f.StringSliceVar(names, "fields", nil, "add the data fields `NAME,...` of each point")
+	f.StringSliceVar(names, "fields", nil, "add the columns `COL,...` of each point")
+	f.completions["fields"] = (*completion).columnList
 }
 
 // column registers a flag that names a column.
-func (f *flagSet) column(name *string, flag, usage string) { f.StringVar(name, flag, *name, usage) }
+func (f *flagSet) column(name *string, flag, usage string) {
+	f.StringVar(name, flag, *name, usage)
+	f.completions[flag] = columnsThen("", 0)
+}
 
 // A ttl is how long points live; 0 is for ever.
 type ttl time.Duration

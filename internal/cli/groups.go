@@ -7,7 +7,7 @@ func groupsVerb(f *flagSet) verb {
 	f.distance(&q.Within, "within", "the greatest distance `EPS` of a link (required)")
 	f.BoolVar(&q.Members, "members", false, "print a record for each member, with its group's number")
 	f.fields(&q.Fields)
-	source := f.source()
+	source := f.sourceWithConditions(bindRadius)
 	f.required = "within"
 
 	return verb{

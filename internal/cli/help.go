@@ -16,9 +16,10 @@ const helpWidth = 80
 type section string
 
 const (
-	ownSection   section = "Flags"
-	inputSection section = "Flags for data files"
-	unlisted     section = "unlisted"
+	ownSection       section = "Flags"
+	conditionSection section = "Conditions, of which all must hold"
+	inputSection     section = "Flags for data files"
+	unlisted         section = "unlisted"
 
 	sectionKey = "section" // of a flag's annotation
 )
@@ -56,7 +57,7 @@ func (a *app) printUsage(cmd *cobra.Command) error {
 	}
 	add("Also", listVerbs(cmd, ""))
 	if a.session == nil || cmd.HasParent() {
-		for _, s := range []section{ownSection, inputSection} {
+		for _, s := range []section{ownSection, conditionSection, inputSection} {
 			add(string(s), listFlags(cmd, s))
 		}
 	}

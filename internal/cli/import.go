@@ -19,7 +19,7 @@ import (
 func importVerb(f *flagSet) verb {
 	ttl := f.ttl()
 	creation := f.creation()
-	input := f.input()
+	input := &f.source().input
 
 	run := func(ctx context.Context, c *call) error {
 		db, before, err := c.existing(creation, input.Metric)

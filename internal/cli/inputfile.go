@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/interrupt"
 	"github.com/cpdb/cpdb/internal/cli/progress"
 	"github.com/cpdb/cpdb/internal/datafile"
@@ -78,12 +79,19 @@ func (c *call) load(ctx context.Context, path string, opts datafile.Options) (*d
 		return nil, err
 	}
 	defer f.close()
+	return c.loadWith(ctx, f, opts, func(ctx context.Context, opts datafile.Options) (*datafile.Points, error) {
+		return datafile.Load(ctx, f.name, f.File, opts)
+	})
+}
+
+// loadWith is load for a file that is open, and a function that reads it.
+func (c *call) loadWith(ctx context.Context, f *inputFile, opts datafile.Options, load ask.Loader) (*datafile.Points, error) {
 	if isTerminal(f.File) {
 		c.working.End() // It would draw over the typing.
 	} else {
 		defer c.showReading(f, &opts).End()
 	}
-	points, err := interrupt.Await(ctx, func() (*datafile.Points, error) { return datafile.Load(ctx, f.name, f.File, opts) })
+	points, err := interrupt.Await(ctx, func() (*datafile.Points, error) { return load(ctx, opts) })
 	if err != nil {
 		return nil, err
 	}

@@ -41,11 +41,16 @@ func (c *call) writePoints(path string, format output.Format, selection *ask.Sel
 			}
 		}
 	}
-	err := c.writeTo(path, wholefile.Private, func(w io.Writer) error {
+	return c.writePointFile(path, selection.Len, func(w io.Writer) error {
 		return counted.Write(&ask.Reply{Out: w, Format: format, NoGuard: c.noGuard})
 	})
+}
+
+// writePointFile has write fill a file with so many points, and says that it did.
+func (c *call) writePointFile(path string, points int, write func(io.Writer) error) error {
+	err := c.writeTo(path, wholefile.Private, write)
 	if err == nil && path != dash {
-		c.notef("%s: wrote %s", path, units.Count(selection.Len, "point"))
+		c.notef("%s: wrote %s", path, units.Count(points, "point"))
 	}
 	return err
 }

@@ -8,8 +8,9 @@ func pairsVerb(f *flagSet) verb {
 	f.BoolVar(&q.Count, "count", false, "print only how many pairs there are")
 	f.BoolVar(&q.Sort, "sort", false, "print the closest first")
 	parsed(f, &q.Limit, "limit", "", "stop after `N` pairs", parseCount)
+	f.BoolVar(&q.OneToOne, "one-to-one", false, "take the closest pairs first, and each point only once")
 	f.fields(&q.Fields)
-	sources := f.twoSources(pairAcross)
+	sources := f.twoSources(pairAcross, bindRadius)
 	f.required = "within"
 
 	return verb{
@@ -20,6 +21,7 @@ func pairsVerb(f *flagSet) verb {
 			"cpdb pairs airports.cpdb --within 5km --sort",
 			"cpdb pairs stops.txt --within 25m --count",
 			"cpdb pairs ours.csv --with theirs.csv --within 200m --fields name",
+			"cpdb pairs ais.csv --within 60m --different mmsi --near time=10s",
 			"cpdb pairs airports.cpdb --within 5km --format geojson > pairs.geojson",
 		},
 		run: answering(&q, sources),

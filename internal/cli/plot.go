@@ -18,8 +18,9 @@ func plotVerb(f *flagSet) verb {
 	path := f.StringP("output", "o", "", "write `FILE`, .svg or .png; - is SVG on standard output (required)")
 	f.top(&q.K, "mark the `N` closest pairs (default 10)")
 	f.distance(&q.Within, "within", "mark the pairs at most `EPS` apart")
+	f.column(&q.Label, "label", "name the marked points by the column `COL`, not by id")
 	parsed(f, &q.Box, "box", "", "show only the points in the box `LOW,HIGH`; under geo, WEST,SOUTH,EAST,NORTH", ask.ParsePlace)
-	source := f.source()
+	source := f.sourceWithConditions()
 	f.required = "output"
 
 	run := func(ctx context.Context, c *call) error {
@@ -45,7 +46,7 @@ func plotVerb(f *flagSet) verb {
 		examples: []string{
 			"cpdb plot airports.cpdb -o airports.svg",
 			"cpdb plot stops.txt --within 25m -o stops.png",
-			"cpdb plot airports.csv --box -75,40,-73,41.5 -o new-york.svg",
+			"cpdb plot airports.csv --box -75,40,-73,41.5 --label name -o new-york.svg",
 		},
 		run: run,
 	}

@@ -18,6 +18,8 @@ var verbs = []struct {
 		closerThanVerb,
 		pairsVerb,
 		groupsVerb,
+		neighborsVerb,
+		thinVerb,
 		nearestVerb,
 		inBoxVerb,
 		plotVerb,

@@ -32,7 +32,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"exits": exits, "vacant": vacant, "untimed": untimed, "overwrite": overwrite,
+			"both": both, "exits": exits, "vacant": vacant, "untimed": untimed, "overwrite": overwrite,
 		},
 	})
 }
@@ -45,6 +45,19 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if said := ts.ReadFile("stderr"); said == "" || strings.Contains(said, "goroutine ") {
 		ts.Fatalf("want a message, got %q", said)
+	}
+}
+
+// both PATTERN VERB NAME ARG... asks NAME.csv and NAME.cpdb. They must print
+// the same CSV, which must match the pattern.
+func both(ts *testscript.TestScript, _ bool, args []string) {
+	var answers []string
+	for _, extension := range []string{".csv", ".cpdb"} {
+		ts.Check(ts.Exec("cpdb", append([]string{args[1], args[2] + extension, "--format", "csv"}, args[3:]...)...))
+		answers = append(answers, ts.ReadFile("stdout"))
+	}
+	if answers[0] != answers[1] || !regexp.MustCompile(args[0]).MatchString(answers[0]) {
+		ts.Fatalf("the file gave\n%sand the database\n%s", answers[0], answers[1])
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 )
 
 func shellVerb(f *flagSet) verb {
-	input := f.input()
+	input := &f.source().input
 	return verb{
 		use:   "shell [SRC]",
 		short: "Run verbs at a prompt, on data opened once",

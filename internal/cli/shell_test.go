@@ -23,6 +23,8 @@ func TestCompletion(t *testing.T) {
 		"pairs --withi":      {"pairs --within "},
 		"pairs --with-de":    {"pairs --with-delimiter", "pairs --with-decimal"},
 		"closest --format g": {"closest --format geojson "},
+		"pairs --same i":     {"pairs --same id "},
+		"pairs --near x":     {"pairs --near x="},
 		"timer ":             {"timer on", "timer off"},
 		"get a":              {"get ab", "get ac"},
 		"get ab ":            nil,

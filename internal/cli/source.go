@@ -46,7 +46,7 @@ func (c *call) withSource(flags *sourceFlags, use func(*ask.Source) error) (err 
 }
 
 func (c *call) sourceOf(s *subject, input datafile.Options) (*ask.Source, error) {
-	src := &ask.Source{Name: displayName(s.name), Input: input}
+	src := &ask.Source{Name: displayName(s.name), Input: input, Warn: c.notes}
 	if s.isDataFile() {
 		src.Load = func(ctx context.Context, opts datafile.Options) (*datafile.Points, error) {
 			return c.load(ctx, s.name, opts)

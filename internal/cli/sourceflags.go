@@ -10,13 +10,6 @@ import (
 // A binder registers flags that say how a source is read. The options' values are the defaults.
 type binder func(*flagSet, *datafile.Options)
 
-// input registers the flags that say how a data file is read.
-func (f *flagSet) input() *datafile.Options {
-	var in datafile.Options
-	bindInput(f, &in)
-	return &in
-}
-
 func bindInput(f *flagSet, in *datafile.Options) {
 	idFlag := "id"
 	if f.Lookup(idFlag) != nil {
@@ -25,6 +18,7 @@ func bindInput(f *flagSet, in *datafile.Options) {
 	f.inSection(inputSection, func() {
 		f.column(&in.Coords, "coords", "take coordinates from `COL,...`: names, numbers from 1, or a range c1..c16")
 		f.column(&in.ID, idFlag, "take ids from the column `COL`")
+		f.completions["coords"] = (*completion).columnList
 		f.metric(&in.Metric)
 		choice(f, &in.Format, "input-format", "read the format `NAME`", datafile.InputFormats())
 		f.BoolVar(&in.SkipBad, "skip-bad", in.SkipBad, "leave out and count the rows that cannot be read")
@@ -37,7 +31,7 @@ func bindInput(f *flagSet, in *datafile.Options) {
 	})
 }
 
-// sourceFlags are the flags that say what a question is put to.
+// sourceFlags are the flags that say what a verb reads.
 type sourceFlags struct {
 	input   datafile.Options
 	binders []binder
@@ -52,23 +46,35 @@ type override struct{ name, text string }
 // withPrefix turns a flag for both sources into one for the second.
 const withPrefix = "with-"
 
-// source registers the input flags of a question, and any more that are about its source.
-func (f *flagSet) source(more ...binder) *sourceFlags {
-	s := &sourceFlags{binders: append(more, bindInput)}
-	for _, bind := range s.binders {
-		bind(f, &s.input)
+// source registers the input flags.
+func (f *flagSet) source() *sourceFlags {
+	f.sources = &sourceFlags{}
+	f.bindSource(bindInput)
+	return f.sources
+}
+
+// sourceWithConditions is source for a question about pairs, with any more flags about its source.
+func (f *flagSet) sourceWithConditions(more ...binder) *sourceFlags {
+	s := f.source()
+	f.pairConditions(&s.input.Conditions)
+	for _, bind := range append(more, bindWhere) {
+		f.bindSource(bind)
 	}
-	f.sources = s
 	return s
+}
+
+func (f *flagSet) bindSource(bind binder) {
+	f.sources.binders = append(f.sources.binders, bind)
+	bind(f, &f.sources.input)
 }
 
 // pairAcross describes --with for a question about pairs.
 const pairAcross = "pair the points of SRC only with those of `SRC2`"
 
-// twoSources is source for a question that may take a second one, which usage describes.
+// twoSources is sourceWithConditions for a question that may take a second source, which usage describes.
 func (f *flagSet) twoSources(usage string, more ...binder) *sourceFlags {
-	s := f.source(more...)
-	f.StringVar(&s.with, "with", "", usage+"; --with-id, --with-coords and the like apply to it alone")
+	s := f.sourceWithConditions(more...)
+	f.StringVar(&s.with, "with", "", usage+"; --with-id, --with-where and the like apply to it alone")
 	trial := s.flagsFor(new(datafile.Options))
 	f.inSection(unlisted, func() {
 		trial.VisitAll(func(flag *pflag.Flag) {
@@ -79,7 +85,7 @@ func (f *flagSet) twoSources(usage string, more ...binder) *sourceFlags {
 			})
 			f.Lookup(name).NoOptDefVal = flag.NoOptDefVal
 			if complete, ok := trial.completions[flag.Name]; ok {
-				f.completions[name] = complete
+				f.completions[name] = forSecondSource(complete)
 			}
 		})
 	})

@@ -36,7 +36,7 @@ func trackVerb(f *flagSet) verb {
 	f.BoolVar(&t.ack, "ack", false, "report how many input rows are durable")
 	t.ttl = f.ttl()
 	t.creation = f.creation()
-	t.input = f.input()
+	t.input = &f.source().input
 
 	return verb{
 		use:   "track DB [FILE]",

@@ -50,9 +50,10 @@ func (a *app) command(define definition) *cobra.Command {
 		words = slices.Delete(words, 1, 2)
 	}
 	cmd.Use, cmd.Short, cmd.Long, cmd.Example = strings.Join(words, " "), v.short, v.long, a.examples(v.examples)
-	cmd.ValidArgsFunction = a.completing(flags, operandCompleter(words[1:]))
+	readsFiles := !strings.Contains(v.use, "SRC")
+	cmd.ValidArgsFunction = a.completing(flags, readsFiles, operandCompleter(words[1:]))
 	for name, complete := range flags.completions {
-		must(cmd.RegisterFlagCompletionFunc(name, a.completing(flags, complete)))
+		must(cmd.RegisterFlagCompletionFunc(name, a.completing(flags, readsFiles, complete)))
 	}
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if err := cmp.Or(checkOperands(words[1:], args), flags.checkRequired()); err != nil {

@@ -1,9 +1,11 @@
 package output
 
 import (
+	"bytes"
 	"encoding/json"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/cpdb/cpdb/internal/rawjson"
 )
@@ -59,11 +61,22 @@ func Decoded(raw json.RawMessage) Value {
 	if len(raw) == 0 || string(raw) == "null" {
 		return Value{}
 	}
+	if raw[0] == '"' && !bytes.ContainsRune(raw, '\\') && utf8.Valid(raw) { // Most text needs no decoding.
+		return Text(string(raw[1 : len(raw)-1]))
+	}
 	var s string
 	if raw[0] == '"' && json.Unmarshal(raw, &s) == nil {
 		return Text(s)
 	}
 	return Value{kind: literal, text: string(rawjson.AppendCompact(nil, raw))}
+}
+
+// String returns text as it is, nothing for an absent value, and otherwise JSON.
+func (v Value) String() string {
+	if v.kind == absent || v.kind == text {
+		return v.text
+	}
+	return string(v.appendJSON(nil))
 }
 
 // appendJSON appends a value that is not absent.

@@ -14,7 +14,7 @@ const (
 	badgeRadius = 9
 )
 
-func (s *scene) numbered() []Pair { return s.Pairs[:min(len(s.Pairs), maxNumbered)] }
+func (c *Chart) numbered() []Pair { return c.Pairs[:min(len(c.Pairs), maxNumbered)] }
 
 // drawPairs marks every pair on the map and numbers the first few.
 func (s *scene) drawPairs(v *view) {

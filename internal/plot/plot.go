@@ -37,6 +37,15 @@ type Chart struct {
 	Distance func(d float64) string // words a distance; nil gives four digits
 }
 
+// Named returns the points whose ID the picture shows.
+func (c *Chart) Named() []int {
+	var points []int
+	for _, p := range c.numbered() {
+		points = append(points, p.I, p.J)
+	}
+	return points
+}
+
 // WriteSVG writes the chart as a self-contained SVG document.
 func (c *Chart) WriteSVG(w io.Writer) error { return c.write(w, newSVG(c.Title)) }
 

@@ -22,7 +22,8 @@ func (s *Shell) CompleteLine(line string, cursor int) (head string, completions 
 		words = append(words, word{start: len(head)})
 	}
 	typed := words[len(words)-1]
-	for _, candidate := range s.candidates(texts(words)) {
+	candidates, directive := s.candidates(texts(words))
+	for _, candidate := range candidates {
 		if strings.HasPrefix(candidate, typed.text) && output.Escape(candidate) == candidate {
 			completions = append(completions, quoteWord(candidate))
 		}
@@ -30,28 +31,30 @@ func (s *Shell) CompleteLine(line string, cursor int) (head string, completions 
 	if len(completions) == 0 {
 		return head, nil, tail
 	}
-	if len(completions) == 1 && !strings.HasSuffix(strings.TrimSuffix(completions[0], "'"), string(filepath.Separator)) {
+	if len(completions) == 1 && directive&cobra.ShellCompDirectiveNoSpace == 0 && !strings.HasSuffix(strings.TrimSuffix(completions[0], "'"), string(filepath.Separator)) {
 		completions[0] += " "
 	}
 	return head[:typed.start], completions, tail
 }
 
 // candidates reads cobra's reply: a line for each, then ":" and the directive.
-func (s *Shell) candidates(args []string) []string {
+func (s *Shell) candidates(args []string) ([]string, cobra.ShellCompDirective) {
 	var reply strings.Builder
 	root := s.Verbs()
 	root.SetOut(&reply)
 	root.SetErr(io.Discard)
 	root.SetArgs(append([]string{cobra.ShellCompNoDescRequestCmd}, args...))
 	if root.ExecuteContext(s.Lifetime) != nil {
-		return nil
+		return nil, cobra.ShellCompDirectiveError
 	}
 	lines := strings.Split(strings.TrimSuffix(reply.String(), "\n"), "\n")
-	found, directive := lines[:len(lines)-1], lines[len(lines)-1]
-	if directive == ":"+strconv.Itoa(int(cobra.ShellCompDirectiveDefault)) {
-		return append(found, filesBeside(args[len(args)-1])...)
+	found := lines[:len(lines)-1]
+	number, err := strconv.Atoi(strings.TrimPrefix(lines[len(lines)-1], ":"))
+	directive := cobra.ShellCompDirective(number)
+	if err == nil && directive == cobra.ShellCompDirectiveDefault {
+		found = append(found, filesBeside(args[len(args)-1])...)
 	}
-	return found
+	return found, directive
 }
 
 func filesBeside(prefix string) []string {

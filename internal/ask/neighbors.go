@@ -1,0 +1,96 @@
+package ask
+
+import (
+	"context"
+
+	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/query"
+)
+
+// Neighbors asks for the nearest others of every point, or how many it has.
+type Neighbors struct {
+	K      int // how many for each point; 0 means 1
+	Within units.Distance
+	Count  bool // only how many are Within
+	Fields []string
+}
+
+// Answer writes, for each point in row order, its pair records, nearest first,
+// or its count.
+func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
+	switch {
+	case q.Count && !q.Within.Given():
+		return UsageError("--count needs --within")
+	case q.Count && q.K != 0:
+		return UsageError("give -k or --count, not both")
+	}
+	s, err := src.searchSets(ctx, need{fields: q.Fields})
+	if err != nil {
+		return err
+	}
+	radius, err := distanceOrInfinity(q.Within, s.metric())
+	if err != nil {
+		return err
+	}
+	if s.a.empty() {
+		to.explainEmpty("%s: no points", src.Name)
+	}
+	if q.Count {
+		return q.writeCounts(ctx, s, radius, to)
+	}
+	return q.writeNearest(ctx, s, radius, to)
+}
+
+func (q *Neighbors) writeNearest(ctx context.Context, s *setSearch, radius float64, to *Reply) error {
+	l, err := to.newPairListing(s, q.Fields)
+	if err != nil {
+		return err
+	}
+	pairs, err := query.Nearest(ctx, s.a.Points, max(q.K, 1), s.and(query.WithMaxDistance(radius))...)
+	if err != nil {
+		return err
+	}
+	// The pairs of point i are pairs[starts[i]:starts[i+1]].
+	starts := make([]int, len(s.a.ids)+1)
+	for _, p := range pairs {
+		starts[p.I+1]++
+	}
+	for i := range s.a.ids {
+		starts[i+1] += starts[i]
+	}
+	for _, i := range s.a.rowOrder() {
+		own := pairs[starts[i]:starts[i+1]]
+		if len(own) == 0 {
+			if err := l.writeAlone(ctx, s.a.ref(i)); err != nil {
+				return err
+			}
+		}
+		for _, p := range own {
+			if err := l.write(ctx, s.pair(p)); err != nil {
+				return err
+			}
+		}
+	}
+	return l.close()
+}
+
+func (q *Neighbors) writeCounts(ctx context.Context, s *setSearch, radius float64, to *Reply) error {
+	l, err := to.newListing(s.metric(), []string{"id", "count"}, q.Fields, "")
+	if err != nil {
+		return err
+	}
+	counts, err := query.CountNeighbors(ctx, s.a.Points, radius, s.options...)
+	if err != nil {
+		return err
+	}
+	find, _ := s.ends()
+	for _, i := range s.a.rowOrder() {
+		l.begin(output.Text(s.a.ids[i]), output.Int(counts[i]))
+		l.include(find, s.a.ref(i))
+		if err := l.end(ctx); err != nil {
+			return err
+		}
+	}
+	return l.close()
+}

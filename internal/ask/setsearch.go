@@ -1,0 +1,98 @@
+package ask
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/query"
+)
+
+// A setSearch asks package query about the pairs between a and b, which are the
+// same set unless the options hold query.Against.
+type setSearch struct {
+	a, b    *set
+	options []query.Option
+}
+
+// searchSets loads the source and any second one, and applies their conditions.
+func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option) (*setSearch, error) {
+	a, err := s.loadSet(ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	if s.With == nil {
+		return searchOf(a, options...), nil
+	}
+	b, err := s.With.loadSet(ctx, need{fields: n.fields})
+	if err != nil {
+		return nil, err
+	}
+	if err := reconcile(a, b); err != nil {
+		return nil, err
+	}
+	// Beside balls, a point that has no radius is a ball of radius 0.
+	if a.values.Radii != nil || b.values.Radii != nil {
+		for _, side := range []*set{a, b} {
+			if side.values.Radii == nil {
+				side.values.Radii = make([]float64, len(side.ids))
+			}
+		}
+	}
+	return &setSearch{a, b, slices.Concat(options, conditionsOn(a.values.Concat(b.values)), []query.Option{query.Against(b.Points)})}, nil
+}
+
+// searchOf returns the search for pairs within one set.
+func searchOf(points *set, options ...query.Option) *setSearch {
+	return &setSearch{points, points, slices.Concat(options, conditionsOn(points.values))}
+}
+
+// conditionsOn returns the options that hold pairs to the values of their columns.
+func conditionsOn(values column.Values) []query.Option {
+	options := slices.Concat(mapped(values.Same, query.Same[string]), mapped(values.Different, query.Different[string]))
+	for _, near := range values.Near {
+		if near.IsTime {
+			options = append(options, query.Near(near.Times, near.TimeGap))
+		} else {
+			options = append(options, query.Near(near.Numbers, near.Gap))
+		}
+	}
+	if values.Radii != nil {
+		options = append(options, query.WithRadii(values.Radii))
+	}
+	return options
+}
+
+// and returns the options of the search, and more.
+func (s *setSearch) and(more ...query.Option) []query.Option { return slices.Concat(s.options, more) }
+
+func (s *setSearch) metric() metric.Metric { return s.a.Metric }
+
+func (s *setSearch) ends() (a, b lookUp) { return s.a.lookUp, s.b.lookUp }
+
+func (s *setSearch) pair(p query.Pair) pair { return pair{s.a.ref(p.I), s.b.ref(p.J), p.Distance} }
+
+func (s *setSearch) kClosest(ctx context.Context, k int) ([]pair, error) {
+	found, err := query.KClosest(ctx, s.a.Points, k, s.options...)
+	return mapped(found, s.pair), err
+}
+
+func (s *setSearch) kClosestWithin(ctx context.Context, k int, eps float64) ([]pair, error) {
+	found, err := query.KClosest(ctx, s.a.Points, k, s.and(query.WithMaxDistance(eps))...)
+	return mapped(found, s.pair), err
+}
+
+func (s *setSearch) pairsWithin(ctx context.Context, eps float64) iter.Seq2[pair, error] {
+	return converted(query.PairsWithin(ctx, s.a.Points, eps, s.options...), s.pair)
+}
+
+func (s *setSearch) countWithin(ctx context.Context, eps float64) (int64, error) {
+	return query.CountWithin(ctx, s.a.Points, eps, s.options...)
+}
+
+func (s *setSearch) groups(ctx context.Context, eps float64) ([][]ref, error) {
+	groups, err := query.Groups(ctx, s.a.Points, eps, s.options...)
+	return mapped(groups, func(members []int) []ref { return mapped(members, s.a.ref) }), err
+}
