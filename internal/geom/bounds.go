@@ -14,6 +14,7 @@ package geom
 //   - Manhattan adds D−1 additions of positive terms: Du, or 256u.
 //   - Euclidean adds a product and D−1 additions, which the root halves, and
 //     the root's own u: (D/2 + 2)u, or 130u.
+//   - Periodic is Euclidean, with 2u in a gap that wraps.
 //   - Minkowski sums terms t = shareᵖ ≤ 1 to S ≥ 1. The share's u, and the
 //     exponential's 3u, stay at most 4u after the p-th root. The exponent ln t
 //     has a relative error of 6u, from the logarithm, the product with p and
@@ -38,3 +39,9 @@ const RelativeError = 1e-13
 // the next. A component is the product of two such values, so it is within 9u
 // of itself, and the components make a vector of length 1.
 const UnitVectorError = 1e-15
+
+// CircleError bounds the Euclidean distance from OnCircle's result to the true
+// place, as a share of the side. The angle is at most π and within 2u of itself,
+// the sine and cosine add 4u, and the radius and the product 3u. That is under
+// 14u of the radius, or 2.3u of the side.
+const CircleError = 2.6e-16

@@ -77,13 +77,33 @@ func TestGreatCirclesKeepTheirBound(t *testing.T) {
 		case 2:
 			otherLon, otherLat = nudge(rng, math.Remainder(lon+180, 360), -lat)
 		}
-		got := geom.GreatCircle([]float64{lon, lat}, []float64{otherLon, otherLat})
+		got := geom.Earth().GreatCircle([]float64{lon, lat}, []float64{otherLon, otherLat})
 		want := exact.Arc(exact.UnitVector(lon, lat), exact.UnitVector(otherLon, otherLat), geom.EarthRadius)
 		if samePlace := want.Cmp(exact.Of(1e-60)) < 0; samePlace && got == 0 {
 			continue
 		}
 		if off := exact.RelativeError(got, want); off > 52*u {
 			t.Fatalf("from (%v, %v) to (%v, %v) is %v, off by %.1fu", lon, lat, otherLon, otherLat, got, off/u)
+		}
+	}
+}
+
+func TestPeriodicDistancesAndCirclesKeepTheirBounds(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 0))
+	for range 1000 {
+		side := math.Pow(10, 400*rng.Float64()-200)
+		nearFace := func() float64 { // of this image, or of a far one
+			images := float64(rng.IntN(5)-2) / 2 * []float64{1, 1, 1001}[rng.IntN(3)]
+			return side * (images + rng.NormFloat64()*math.Pow(10, -16*rng.Float64()))
+		}
+		x, y := nearFace(), nearFace()
+		got := geom.Periodic([]float64{x}, []float64{y}, []float64{side})
+		if off := exact.RelativeError(got, exact.Periodic([]float64{x}, []float64{y}, []float64{side})); off > 4*u {
+			t.Fatalf("from %v to %v around %v is %v, off by %.1fu", x, y, side, got, off/u)
+		}
+		off, _ := exact.Minkowski(exact.Vector(geom.OnCircle(x, side)), exact.OnCircle(x, side), 2).Float64()
+		if off > geom.CircleError*side {
+			t.Fatalf("%v on a circle of %v is off by %.1fu of it", x, side, off/side/u)
 		}
 	}
 }

@@ -5,7 +5,14 @@ import "math"
 // EarthRadius is the mean radius of the Earth, in metres.
 const EarthRadius = 6371008.8
 
-const metersPerDegree = EarthRadius * math.Pi / 180
+// A Sphere is the unit in which great circles are measured.
+type Sphere struct{ Radius, perDegree float64 }
+
+// Earth returns the sphere on which distances are metres on the ground.
+func Earth() Sphere { return Sphere{EarthRadius, EarthRadius * math.Pi / 180} }
+
+// Sky returns the sphere on which distances are angles in degrees.
+func Sky() Sphere { return Sphere{180 / math.Pi, 1} }
 
 // Longitude returns the one spelling of a place's longitude: in (−180, 180],
 // and 0 at a pole. The subtraction is exact.
@@ -29,9 +36,8 @@ func UnitVector(lon, lat float64) (x, y, z float64) {
 	return cosLat * cosLon, cosLat * sinLon, sinLat
 }
 
-// GreatCircle returns the distance in metres between two (longitude,
-// latitude) pairs in degrees.
-func GreatCircle(a, b []float64) float64 {
+// GreatCircle returns the distance between two (longitude, latitude) pairs in degrees.
+func (s Sphere) GreatCircle(a, b []float64) float64 {
 	lonA, lonB := Longitude(a[0], a[1]), Longitude(b[0], b[1])
 	west, east := min(lonA, lonB), max(lonA, lonB)
 	lonGap, latGap := east-west, math.Abs(a[1]-b[1])
@@ -44,8 +50,8 @@ func GreatCircle(a, b []float64) float64 {
 	_, cosA := sinCosDegrees(a[1])
 	_, cosB := sinCosDegrees(b[1])
 	narrowing := float64(cosA * cosB)
-	if max(lonGap, latGap) < 1e-100 { // squares would underflow, and the Earth is flat
-		gaps := [2]float64{lonGap * metersPerDegree * math.Sqrt(narrowing), latGap * metersPerDegree}
+	if max(lonGap, latGap) < 1e-100 { // squares would underflow, and the sphere is flat
+		gaps := [2]float64{lonGap * s.perDegree * math.Sqrt(narrowing), latGap * s.perDegree}
 		return max(Euclidean(gaps[:], make([]float64, 2)), math.SmallestNonzeroFloat64)
 	}
 
@@ -56,5 +62,5 @@ func GreatCircle(a, b []float64) float64 {
 	sinMean, _ := sinCosDegrees((a[1] + b[1]) / 2)
 	near := mulAdd(sinGap, sinGap, float64(narrowing*float64(sinLon*sinLon)))
 	far := mulAdd(sinMean, sinMean, float64(narrowing*float64(cosLon*cosLon)))
-	return max(2*EarthRadius*atan2(math.Sqrt(near), math.Sqrt(far)), math.SmallestNonzeroFloat64)
+	return max(2*s.Radius*atan2(math.Sqrt(near), math.Sqrt(far)), math.SmallestNonzeroFloat64)
 }

@@ -126,9 +126,7 @@ func (j *Join) sample() *Join {
 		take(split)
 		j.draw(split+1, n, sampleRate(n-split), take)
 	}
-	sample := New(j.pts.Subset(taken), Config{Workers: j.workers, Seed: j.rng.Uint64()})
-	sample.distances = j.distances
-	return sample
+	return j.derived(j.pts.Subset(taken))
 }
 
 // bestWithin collects the k best of the pairs within radius.

@@ -13,16 +13,24 @@ type meeting struct{ a, b *node }
 
 // walkCrowd visits the pairs of the given slots by joining trees.
 func (j *Join) walkCrowd(ctx context.Context, slots []uint32, walkers []*walker) {
-	first, second, ok := j.buildTrees(ctx, slots)
-	if !ok {
-		return
+	if first, second, ok := j.buildTrees(ctx, slots); ok {
+		meetAll(ctx, []meeting{{first, second}}, walkers)
 	}
-	root := meeting{first, second}
-	meetings := []meeting{root}
+}
+
+// partsPerWorker is how finely a meeting is divided, so that workers finish together.
+const partsPerWorker = 16
+
+// meetAll shares some meetings between the walkers.
+func meetAll(ctx context.Context, meetings []meeting, walkers []*walker) {
+	parts := meetings
 	if len(walkers) > 1 {
-		meetings = walkers[0].shareOut(nil, root, int32(len(slots)/(16*len(walkers))))
+		parts = nil
+		for _, m := range meetings {
+			parts = walkers[0].shareOut(parts, m, max(m.a.Size, m.b.Size)/int32(partsPerWorker*len(walkers)))
+		}
 	}
-	parallel.Tasks(ctx, len(walkers), len(meetings), func(worker, i int) { walkers[worker].meet(meetings[i]) })
+	parallel.Tasks(ctx, len(walkers), len(parts), func(worker, i int) { walkers[worker].meet(parts[i]) })
 }
 
 // divide returns the smaller meetings that make up m, the most promising

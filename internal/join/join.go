@@ -35,10 +35,11 @@ type Config struct {
 type Join struct {
 	pts       space.Points
 	embedded  []float64 // flat; nil until needed
+	plain     *Join     // the same points in a periodic box cut open; nil until needed
 	axes      int
 	workers   int
 	rng       *rand.Rand
-	distances *atomic.Int64 // shared with the joins of samples; workers add to it as they finish
+	distances *atomic.Int64 // shared with derived joins; workers add to it as they finish
 }
 
 // New returns a join over legal points, which must not change while it is used.
@@ -55,6 +56,13 @@ func New(pts space.Points, config Config) *Join {
 	}
 }
 
+// derived returns a join over other points, whose work counts as this one's.
+func (j *Join) derived(pts space.Points) *Join {
+	other := New(pts, Config{Workers: j.workers, Seed: j.rng.Uint64()})
+	other.distances = j.distances
+	return other
+}
+
 // Distances returns how many distances have been computed, exactly or roughly.
 func (j *Join) Distances() int64 { return j.distances.Load() }
 
@@ -66,8 +74,9 @@ func (j *Join) Embedded() []float64 {
 	if j.embedded == nil {
 		j.embedded = make([]float64, j.pts.Len()*j.axes)
 		parallel.Ranges(j.workers, j.pts.Len(), func(_, from, to int) {
+			var room space.Scratch
 			for i := from; i < to; i++ {
-				j.pts.Embed((*space.Scratch)(j.embedded[i*j.axes:]), j.pts.At(i))
+				copy(j.embedded[i*j.axes:], j.pts.Embed(&room, j.pts.At(i)))
 			}
 		})
 	}

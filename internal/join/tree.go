@@ -35,7 +35,6 @@ func (j *Join) buildTrees(ctx context.Context, slots []uint32) (first, second *n
 // buildTree returns a summarized tree, or nil if ctx has ended. Its top levels
 // part the classes, and those below cut each class in space.
 func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
-	j.Embedded() // before the workers need it
 	classes := j.classify(ctx, slots)
 	roots := make([]*node, len(classes))
 	parallel.Tasks(ctx, min(j.workers, len(classes)), len(classes), func(_, i int) {
@@ -49,10 +48,13 @@ func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
 }
 
 func (j *Join) buildClass(ctx context.Context, slots []uint32, workers int) *node {
-	embedded, coords := j.Embedded(), make([]float64, len(slots)*j.axes)
-	for i, slot := range slots {
-		copy(coords[i*j.axes:], embedded[int(slot)*j.axes:][:j.axes])
-	}
+	coords := make([]float64, len(slots)*j.axes)
+	parallel.Ranges(min(workers, 1+len(slots)/pointsPerWorker), len(slots), func(_, from, to int) {
+		var room space.Scratch
+		for i := from; i < to; i++ {
+			copy(coords[i*j.axes:], j.embeddingOf(&room, slots[i]))
+		}
+	})
 	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers}
 	if !j.pts.Flat() || len(j.pts.Conditions) > 0 {
 		builder.Tiebreak = j.compareCoincident
@@ -62,6 +64,14 @@ func (j *Join) buildClass(ctx context.Context, slots []uint32, workers int) *nod
 		j.summarizeAll(root)
 	}
 	return root
+}
+
+// embeddingOf returns one point's embedding, without computing them all.
+func (j *Join) embeddingOf(room *space.Scratch, slot uint32) []float64 {
+	if j.embedded != nil {
+		return j.embedded[int(slot)*j.axes:][:j.axes]
+	}
+	return j.pts.Embed(room, j.pts.At(int(slot)))
 }
 
 func (j *Join) unite(roots []*node) *node {

@@ -79,13 +79,29 @@ func (w *walker) measure(slotI, slotJ uint32, p, q []float64) (distance float64,
 // run sends every pair within radius to exactly one of the sinks, each of
 // which is used by one goroutine.
 func run[S sink](ctx context.Context, j *Join, radius float64, sinks []S) error {
+	u := j.pts.Unroll(radius)
+	if u == nil {
+		walk(ctx, j, radius, sinks)
+		return ctx.Err()
+	}
+	radius = walk(ctx, j.unrolled(u), radius, sinks)
+	if ctx.Err() == nil {
+		walkers := newWalkers(ctx, j, radius, sinks)
+		j.walkCuts(ctx, u, walkers)
+		j.addWork(walkers)
+	}
+	return ctx.Err()
+}
+
+// walk is run by grid and tree. It returns the radius that the sinks have shrunk to.
+func walk[S sink](ctx context.Context, j *Join, radius float64, sinks []S) (shrunk float64) {
 	walkers := newWalkers(ctx, j, radius, sinks)
 	crowd := j.walkOutsideCrowd(ctx, radius, walkers)
 	if ctx.Err() == nil {
 		j.walkCrowd(ctx, crowd.slots(), walkers)
 	}
 	j.addWork(walkers)
-	return ctx.Err()
+	return walkers[0].sharedRadius()
 }
 
 // walkOutsideCrowd visits the pairs within radius, except those with both ends

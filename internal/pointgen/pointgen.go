@@ -45,12 +45,18 @@ func (f Family) Points(seed uint64, n, dim int) []float64 {
 	return coords
 }
 
-// For returns n points of the family that are legal under m. Under geo, which
+// For returns n points of the family that are legal under m. On a sphere, which
 // needs dim 2, the seed also decides whether they lie on the date line, at a
-// pole, at (0, 0) or all over the globe.
+// pole, at (0, 0) or all over. In a periodic box it may move them to the middle,
+// where the box is cut open.
 func (f Family) For(m metric.Metric, seed uint64, n, dim int) []float64 {
 	coords := f.Points(seed, n, dim)
-	if m != metric.Geo {
+	if sides := m.Sides(); sides != nil && seed%2 == 1 {
+		for i, x := range coords {
+			coords[i] = x/8 + sides[i%dim]*(0.5+float64(i/dim%3-1))
+		}
+	}
+	if m != metric.Geo && m != metric.Sky {
 		return coords
 	}
 	views := []struct{ lon, lat, scale float64 }{{0, 0, 1}, {180, 10, 1e-3}, {0, 90, 45}, {0, 0, 180}, {-73.9, 40.7, 1e-6}}

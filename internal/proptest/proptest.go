@@ -34,7 +34,7 @@ func setDefault(t *testing.T, name string, value int) {
 }
 
 // EachSpace checks a property for each kind of metric in 1, 2, 3, 8 and 16
-// dimensions, and on the globe.
+// dimensions, on the globe and the sky, and in periodic boxes.
 func EachSpace(t *testing.T, checks int, property func(t *rapid.T, m metric.Metric, dim int)) {
 	t.Helper()
 	run := func(name string, dim, checks int) {
@@ -47,6 +47,10 @@ func EachSpace(t *testing.T, checks int, property func(t *rapid.T, m metric.Metr
 		})
 	}
 	run("geo", 2, 3*checks)
+	run("sky", 2, 1+checks/2)
+	for i, name := range []string{"periodic:1", "periodic:0.3,0", "periodic:1,7,0.9"} {
+		run(name, i+1, checks)
+	}
 	for _, dim := range []int{1, 2, 3, 8, 16} {
 		for _, name := range []string{"euclidean", "manhattan", "chebyshev"} {
 			run(name, dim, checks)

@@ -20,10 +20,12 @@ func newFlat(m metric.Metric, dim int) *flat {
 
 func (*flat) checkCoord(int, float64) error { return nil }
 
-func (f *flat) firstIllegal(coords []float64) int {
+func (f *flat) firstIllegal(coords []float64) int { return firstOutOfRange(coords, f.dim) }
+
+func firstOutOfRange(coords []float64, dim int) int {
 	for i, x := range coords {
 		if !(x >= -MaxCoord && x <= MaxCoord) {
-			return i / f.dim
+			return i / dim
 		}
 	}
 	return -1
@@ -53,7 +55,7 @@ func (f *flat) encloses(radius float64, first, second []float64) bool {
 // leastDistance relies on rounding being monotonic: under L1, L2 and L∞, gaps
 // that are no wider never give a greater computed distance.
 func (f *flat) leastDistance(first, second []float64) float64 {
-	gap := func(i int) float64 { return -minusGap(first[i], first[f.dim+i], second[i], second[f.dim+i]) }
+	gap := func(axis int) float64 { return leastGap(first, second, axis) }
 	least := f.length(gap)
 	if f.norm.exact {
 		return least

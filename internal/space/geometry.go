@@ -1,12 +1,15 @@
 package space
 
-import "github.com/cpdb/cpdb/metric"
+import (
+	"github.com/cpdb/cpdb/internal/geom"
+	"github.com/cpdb/cpdb/metric"
+)
 
 // A geometry is all that grids and trees need to know about a metric.
 //
 // They work on a point's embedding, a vector that moves little when the point
-// does: the coordinates themselves, or a unit vector. An embedding only rules
-// pairs out or in, with slack for rounding; Metric.Distance decides the rest
+// does: the coordinates themselves, a unit vector, or places on circles. It only
+// rules pairs out or in, with slack for rounding; Metric.Distance decides the rest
 // from the stored coordinates. Here a box is its low corner followed by its high one.
 type geometry interface {
 	// checkCoord refuses a coordinate, known to be within ±MaxCoord, that is no place.
@@ -37,14 +40,19 @@ type geometry interface {
 
 // geometryOf is the one place that tells metrics apart.
 func geometryOf(m metric.Metric, dim int) (geometry, error) {
-	if m == metric.Geo {
-		return newGlobe(dim)
+	switch {
+	case m == metric.Geo:
+		return newSphere(m, dim, sphere{geom.Earth().Radius, "longitude", "latitude"})
+	case m == metric.Sky:
+		return newSphere(m, dim, sphere{geom.Sky().Radius, "right ascension", "declination"})
+	case m.Sides() != nil:
+		return newTorus(m.Sides(), dim)
 	}
 	return newFlat(m, dim), nil
 }
 
 // Scratch is room for an embedding that is not the point itself.
-type Scratch [3]float64
+type Scratch [2 * geom.MaxPeriodicDim]float64
 
 // Flat reports whether points are their own embeddings.
 func (s *Space) Flat() bool { return s.flat }
@@ -80,7 +88,7 @@ func (s *Space) LeastDistance(first, second []float64) float64 {
 }
 
 // CheckBox returns an error unless the places lo and hi are the corners of a
-// box. Under geo a box runs east from lo to hi, so lo's longitude may be the greater.
+// box. Along an axis that wraps, a box runs up from lo to hi, so lo may be the greater.
 func (s *Space) CheckBox(lo, hi []float64) error {
 	for _, corner := range [][]float64{lo, hi} {
 		if err := s.Check(corner); err != nil {

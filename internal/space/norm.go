@@ -71,3 +71,9 @@ func widestGap(first, second []float64, axis int) float64 {
 	high := len(first)/2 + axis
 	return max(first[high]-second[axis], second[high]-first[axis])
 }
+
+// leastGap returns how near along an axis a point of one box can be to one of the other.
+func leastGap(first, second []float64, axis int) float64 {
+	high := len(first)/2 + axis
+	return -minusGap(first[axis], first[high], second[axis], second[high])
+}

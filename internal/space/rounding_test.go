@@ -48,7 +48,10 @@ func (p hardPair) trueDistance() *big.Float {
 	if exponent, ok := p.Metric.Exponent(); ok {
 		return exact.Minkowski(exact.Vector(p.a...), exact.Vector(p.b...), exponent)
 	}
-	return exact.Arc(exact.UnitVector(p.a[0], p.a[1]), exact.UnitVector(p.b[0], p.b[1]), geom.EarthRadius)
+	if globe, ok := p.geometry.(*sphere); ok {
+		return exact.Arc(exact.UnitVector(p.a[0], p.a[1]), exact.UnitVector(p.b[0], p.b[1]), globe.radius)
+	}
+	return exact.Periodic(p.a, p.b, p.Metric.Sides())
 }
 
 func TestFiltersAgreeWithTheMetricAtTheEdge(t *testing.T) {

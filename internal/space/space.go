@@ -52,10 +52,14 @@ func New(dim int, m metric.Metric) (*Space, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newSpace(dim, m, g), nil
+}
+
+func newSpace(dim int, m metric.Metric, g geometry) *Space {
 	s := &Space{Dim: dim, Metric: m, geometry: g}
 	_, s.flat = g.(*flat)
 	s.axes, s.norm = g.embedding()
-	return s, nil
+	return s
 }
 
 // Check returns an error unless coords is a legal point of the space.

@@ -5,30 +5,32 @@ import (
 	"math"
 
 	"github.com/cpdb/cpdb/internal/geom"
+	"github.com/cpdb/cpdb/metric"
 )
 
 // A sphere is the geometry of (longitude, latitude) in degrees. A place's
 // embedding is its unit vector, which has no seam at the date line or the poles.
 type sphere struct {
-	radius float64 // in the metric's unit
+	radius   float64 // in the metric's unit
+	lon, lat string  // what the coordinates are called
 }
 
-func newGlobe(dim int) (geometry, error) {
+func newSphere(m metric.Metric, dim int, s sphere) (geometry, error) {
 	if dim != 2 {
-		return nil, Invalidf("the geo metric takes 2 dimensions (longitude, latitude), not %d", dim)
+		return nil, Invalidf("the %v metric takes 2 dimensions (%s, %s), not %d", m, s.lon, s.lat, dim)
 	}
-	return &sphere{radius: geom.EarthRadius}, nil
+	return &s, nil
 }
 
 func legalLongitude(lon float64) bool { return lon >= -180 && lon <= 360 }
 func legalLatitude(lat float64) bool  { return lat >= -90 && lat <= 90 }
 
-func (*sphere) checkCoord(axis int, x float64) error {
+func (s *sphere) checkCoord(axis int, x float64) error {
 	switch {
 	case axis == 0 && !legalLongitude(x):
-		return Invalidf("longitude %v is outside -180 to 360", x)
+		return Invalidf("%s %v is outside -180 to 360", s.lon, x)
 	case axis == 1 && !legalLatitude(x):
-		return Invalidf("latitude %v is outside -90 to 90 (longitude and latitude may be swapped)", x)
+		return Invalidf("%s %v is outside -90 to 90 (%s and %s may be swapped)", s.lat, x, s.lon, s.lat)
 	}
 	return nil
 }
@@ -50,7 +52,7 @@ func (*sphere) embedding() (int, cheapNorm) { return 3, cheapNormFor(2, 3) }
 
 func (*sphere) embed(room *Scratch, coords []float64) []float64 {
 	room[0], room[1], room[2] = geom.UnitVector(coords[0], coords[1])
-	return room[:]
+	return room[:3]
 }
 
 // chord returns the straight distance between unit vectors that are the given
@@ -78,16 +80,7 @@ func (*sphere) inBox(p, lo, hi []float64) bool {
 }
 
 // between reports whether going east from west to east passes lon.
-func between(lon, west, east float64) bool {
-	if east-west >= 360 {
-		return true
-	}
-	lon, west, east = geom.Longitude(lon, 0), geom.Longitude(west, 0), geom.Longitude(east, 0)
-	if west <= east {
-		return west <= lon && lon <= east
-	}
-	return west <= lon || lon <= east
-}
+func between(lon, west, east float64) bool { return onWayRound(lon, west, east, 360) }
 
 // embedBox tries each place where a component of a unit vector can be extreme:
 // the corners, and where the box meets the equator or a cardinal meridian.

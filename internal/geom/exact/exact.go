@@ -71,6 +71,35 @@ func Arc(a, b []*big.Float, radius float64) *big.Float {
 	return mul(Of(4*radius), atan(div(near, add(far, Of(2)))))
 }
 
+// Periodic returns the Euclidean distance from a to the nearest image of b.
+func Periodic(a, b, sides []float64) *big.Float {
+	gaps, origin := make([]*big.Float, len(a)), Vector(make([]float64, len(a))...)
+	for i, side := range sides {
+		gaps[i] = nearestImage(new(big.Rat).Sub(fraction(a[i]), fraction(b[i])), side)
+	}
+	return Minkowski(gaps, origin, 2)
+}
+
+// OnCircle returns the place of x on a circle whose circumference is side.
+func OnCircle(x, side float64) []*big.Float {
+	radius := div(Of(side), add(pi, pi))
+	sin, cos := sinCos(div(nearestImage(fraction(x), side), radius))
+	return []*big.Float{mul(radius, cos), mul(radius, sin)}
+}
+
+func fraction(x float64) *big.Rat { return new(big.Rat).SetFloat64(x) }
+
+// nearestImage returns x less the nearest multiple of side.
+func nearestImage(x *big.Rat, side float64) *big.Float {
+	if side > 0 {
+		turns := new(big.Rat).Quo(x, fraction(side))
+		turns.Add(turns, big.NewRat(1, 2))
+		turns.SetInt(new(big.Int).Div(turns.Num(), turns.Denom()))
+		x.Sub(x, turns.Mul(turns, fraction(side)))
+	}
+	return number().SetRat(x)
+}
+
 var (
 	pi  = mul(Of(4), atan(Of(1)))
 	ln2 = logNearOne(Of(2))
@@ -118,9 +147,9 @@ func pow(x, p *big.Float) *big.Float {
 	case p.Cmp(Of(0.5)) == 0:
 		return number().Sqrt(x)
 	}
-	fraction := number()
-	exponent := x.MantExp(fraction)
-	logarithm := mul(p, add(logNearOne(fraction), mul(Of(float64(exponent)), ln2)))
+	mantissa := number()
+	exponent := x.MantExp(mantissa)
+	logarithm := mul(p, add(logNearOne(mantissa), mul(Of(float64(exponent)), ln2)))
 	doublings, _ := div(logarithm, ln2).Int64()
 	rest := sub(logarithm, mul(Of(float64(doublings)), ln2))
 	power := series(Of(1), func(term *big.Float, n float64) *big.Float { return div(mul(term, rest), Of(n)) })
