@@ -61,7 +61,8 @@ func main() {
 // contests lists everything that is measured, in the order of the table.
 func contests() []contest {
 	return slices.Concat(
-		closestContests(), pairsContests(), trackerContests(), storeContests(), neighborContests(), csvContests(),
+		closestContests(), pairsContests(), periodicContests(),
+		trackerContests(), storeContests(), neighborContests(), csvContests(),
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), closedContests(),
 	)
 }

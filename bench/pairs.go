@@ -12,21 +12,27 @@ import (
 // pairsContests list many pairs of points in memory.
 func pairsContests() []contest {
 	const k = 1000
+	holding := func(pairs func(n int) int) func(int) (query.Points, float64) {
+		return func(n int) (query.Points, float64) { return generate(pointgen.Uniform, n, 2), radiusFor(pairs(n), n) }
+	}
 	return []contest{
-		againstSciPy("pairs-within", "pairs within ε, a third as many as points", 0, func(n int) int { return n / 3 }),
+		againstSciPy("pairs-within", "pairs within ε, a third as many as points", timesAsFast(4), 0, holding(func(n int) int { return n / 3 })),
 		// SciPy needs a radius, and is given one that is only just enough.
-		againstSciPy("pairs-closest", "the 1,000 closest pairs", k, func(int) int { return k + k/5 }),
+		againstSciPy("pairs-closest", "the 1,000 closest pairs", timesAsFast(4), k, holding(func(int) int { return k + k/5 })),
 	}
 }
 
-// againstSciPy asks for the k closest pairs or, if k is 0, for all within a
-// radius. The radius is set to hold about so many pairs.
-func againstSciPy(name, work string, k int, pairs func(n int) int) contest {
+// againstSciPy asks for the k closest pairs or, if k is 0, for all within the input's radius.
+func againstSciPy(name, work string, goal target, k int, input func(n int) (query.Points, float64)) contest {
 	return contest{
-		rows: []row{{name: name, work: work, target: timesAsFast(4), scaling: scaleAlloc}},
+		rows: []row{{name: name, work: work, target: goal, scaling: scaleAlloc}},
 		peer: scipy,
 		prepare: func(l *lab) (cpdb, peer side) {
-			pts, radius := generate(pointgen.Uniform, l.n, 2), radiusFor(pairs(l.n), l.n)
+			pts, radius := input(l.n)
+			cube := 0.0
+			if sides := pts.Metric.Sides(); sides != nil {
+				cube = sides[0]
+			}
 			cpdb = func(t *trial) {
 				var found []query.Pair
 				t.time(name, 1, func() {
@@ -38,7 +44,9 @@ func againstSciPy(name, work string, k int, pairs func(n int) int) contest {
 				})
 				t.answer(pairsAnswer(found))
 			}
-			process := sync.OnceValue(func() *external { return l.start(scipyCommand(fmt.Sprint(radius), fmt.Sprint(k)), pts) })
+			process := sync.OnceValue(func() *external {
+				return l.start(scipyCommand(fmt.Sprint(pts.Dim), fmt.Sprint(radius), fmt.Sprint(k), fmt.Sprint(cube)), pts)
+			})
 			return cpdb, func(t *trial) {
 				var found answer
 				t.record(name, process().ask(&found.count, &found.digest), 1)

@@ -34,8 +34,8 @@ type Config struct {
 // A Join answers questions about one set of points, one at a time.
 type Join struct {
 	pts       space.Points
-	embedded  []float64 // flat; nil until needed
-	plain     *Join     // the same points in a periodic box cut open; nil until needed
+	embedded  []float64     // flat; nil until needed
+	plain     *unrolledJoin // for a periodic space; nil until needed
 	axes      int
 	workers   int
 	rng       *rand.Rand

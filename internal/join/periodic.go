@@ -3,6 +3,7 @@ package join
 import (
 	"context"
 	"slices"
+	"sync/atomic"
 
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/space"
@@ -12,28 +13,44 @@ import (
 // So its pairs are found by a plain join of the box cut open, and then by
 // meeting the few points on either side of each cut.
 
-// unrolled returns the join of the same points in the plain space.
-func (j *Join) unrolled(u *space.Unrolled) *Join {
-	if j.plain == nil {
-		pts := j.pts
-		pts.Space, pts.Coords = u.Plain, make([]float64, len(j.pts.Coords))
-		parallel.Ranges(j.workers, pts.Len(), func(_, from, to int) {
-			u.Reduce(pts.Coords[from*pts.Dim:to*pts.Dim], j.pts.Coords[from*pts.Dim:to*pts.Dim])
-		})
-		j.plain = j.derived(pts)
+// An unrolledJoin is a join of the same points in the plain space.
+type unrolledJoin struct {
+	*Join
+	box *space.Unrolled
+}
+
+// unrolled copies the points only if they do not lie in the box as it is usually given, from 0.
+func (j *Join) unrolled() *unrolledJoin {
+	if j.plain != nil {
+		return j.plain
 	}
+	pts, box := j.pts, j.pts.Unroll(0)
+	var outside atomic.Bool
+	parallel.Ranges(j.workers, pts.Len(), func(_, from, to int) {
+		if !box.Holds(pts.Coords[from*pts.Dim : to*pts.Dim]) {
+			outside.Store(true)
+		}
+	})
+	if outside.Load() {
+		box, pts.Coords = j.pts.Unroll(-0.5), make([]float64, len(pts.Coords))
+		parallel.Ranges(j.workers, pts.Len(), func(_, from, to int) {
+			box.Reduce(pts.Coords[from*pts.Dim:to*pts.Dim], j.pts.Coords[from*pts.Dim:to*pts.Dim])
+		})
+	}
+	pts.Space = box.Plain
+	j.plain = &unrolledJoin{j.derived(pts), box}
 	return j.plain
 }
 
-// walkCuts visits the pairs that lie across a cut.
-func (j *Join) walkCuts(ctx context.Context, u *space.Unrolled, walkers []*walker) {
+// walkCuts visits the pairs within radius that lie across a cut.
+func (j *Join) walkCuts(ctx context.Context, radius float64, walkers []*walker) {
 	type zone struct {
 		space.Zone
 		slot uint32 // one of its points, to tell the set
 		root *node
 	}
 	var zones []zone
-	for i, slots := range j.byZone(u) {
+	for i, slots := range j.unrolled().byZone(radius) {
 		if len(slots) > 0 {
 			zones = append(zones, zone{space.Zone(i % space.Zones), slots[0], j.buildTree(ctx, slots)})
 		}
@@ -52,19 +69,21 @@ func (j *Join) walkCuts(ctx context.Context, u *space.Unrolled, walkers []*walke
 }
 
 // byZone lists the points near a face by zone: the first set's, and then the second's.
-func (j *Join) byZone(u *space.Unrolled) [][]uint32 {
-	plain := &j.unrolled(u).pts
-	shares := perWorker(j, func() [][]uint32 { return make([][]uint32, 2*space.Zones) })
-	parallel.Ranges(j.workers, plain.Len(), func(worker, from, to int) {
-		for slot := from; slot < to; slot++ {
-			list := int(u.ZoneOf(plain.At(slot)))
-			if list == 0 || plain.HasBlank(slot) {
-				continue
-			}
-			if slot >= plain.Split {
+func (u *unrolledJoin) byZone(radius float64) [][]uint32 {
+	pts, span := &u.pts, u.pts.Span(radius)
+	shares := perWorker(u.Join, func() [][]uint32 { return make([][]uint32, 2*space.Zones) })
+	parallel.Ranges(u.workers, pts.Len(), func(worker, from, to int) {
+		nextNearFace := func(slot int) int {
+			return slot + u.box.SkipInterior(pts.Coords[slot*pts.Dim:to*pts.Dim], span)/pts.Dim
+		}
+		for slot := nextNearFace(from); slot < to; slot = nextNearFace(slot + 1) {
+			list := int(u.box.ZoneOf(pts.At(slot), span))
+			if slot >= pts.Split {
 				list += space.Zones
 			}
-			shares[worker][list] = append(shares[worker][list], uint32(slot))
+			if !pts.HasBlank(slot) {
+				shares[worker][list] = append(shares[worker][list], uint32(slot))
+			}
 		}
 	})
 	lists := shares[0]

@@ -79,15 +79,14 @@ func (w *walker) measure(slotI, slotJ uint32, p, q []float64) (distance float64,
 // run sends every pair within radius to exactly one of the sinks, each of
 // which is used by one goroutine.
 func run[S sink](ctx context.Context, j *Join, radius float64, sinks []S) error {
-	u := j.pts.Unroll(radius)
-	if u == nil {
+	if !j.pts.Unrollable(radius) {
 		walk(ctx, j, radius, sinks)
 		return ctx.Err()
 	}
-	radius = walk(ctx, j.unrolled(u), radius, sinks)
+	radius = walk(ctx, j.unrolled().Join, radius, sinks)
 	if ctx.Err() == nil {
 		walkers := newWalkers(ctx, j, radius, sinks)
-		j.walkCuts(ctx, u, walkers)
+		j.walkCuts(ctx, radius, walkers)
 		j.addWork(walkers)
 	}
 	return ctx.Err()

@@ -47,13 +47,16 @@ func (f Family) Points(seed uint64, n, dim int) []float64 {
 
 // For returns n points of the family that are legal under m. On a sphere, which
 // needs dim 2, the seed also decides whether they lie on the date line, at a
-// pole, at (0, 0) or all over. In a periodic box it may move them to the middle,
-// where the box is cut open.
+// pole, at (0, 0) or all over. In a periodic box it may move them to images of
+// the middle, or into the first image, around the corner or the middle.
 func (f Family) For(m metric.Metric, seed uint64, n, dim int) []float64 {
 	coords := f.Points(seed, n, dim)
-	if sides := m.Sides(); sides != nil && seed%2 == 1 {
+	if sides := m.Sides(); sides != nil {
 		for i, x := range coords {
-			coords[i] = x/8 + sides[i%dim]*(0.5+float64(i/dim%3-1))
+			if side := sides[i%dim]; side > 0 {
+				first := func(x float64) float64 { return math.Mod(math.Mod(x, side)+side, side) }
+				coords[i] = []float64{x, x/8 + side*(float64(i/dim%3)-0.5), first(x / 8), first(x/8 + side/2), first(x)}[seed%5]
+			}
 		}
 	}
 	if m != metric.Geo && m != metric.Sky {
