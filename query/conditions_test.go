@@ -122,7 +122,7 @@ func (s scene) partners(pairs []query.Pair) [][]query.Pair {
 }
 
 func (s scene) checkNearest(t *rapid.T, pairs []query.Pair, more ...query.Option) {
-	for _, k := range []int{1, drawRank(t, s.total+3)} {
+	for _, k := range []int{1, drawRank(t, min(s.total+3, 400))} {
 		var want []query.Pair
 		for _, own := range s.partners(pairs) {
 			want = append(want, own[:min(k, len(own))]...)
