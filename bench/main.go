@@ -64,6 +64,7 @@ func contests() []contest {
 		closestContests(), pairsContests(), periodicContests(),
 		trackerContests(), storeContests(), neighborContests(), csvContests(),
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), closedContests(),
+		conditionContests(),
 	)
 }
 
