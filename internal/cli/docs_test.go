@@ -23,7 +23,7 @@ var (
 func TestDocumentedCommands(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	succeed(t, err)
-	for page, atLeast := range map[string]int{"README.md": 0, "docs/recipes.md": 20, "docs/cli.md": 5} {
+	for page, atLeast := range map[string]int{"README.md": 2, "docs/recipes.md": 20, "docs/cli.md": 5} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join(root, page))
 			succeed(t, err)
