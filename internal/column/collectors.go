@@ -24,7 +24,7 @@ type collector interface {
 
 func (u *Use) use() *Use { return u }
 
-func (u *Use) observe() { u.parser.observe(u.Value) }
+func (u *Use) observe() { u.parser.observe(&u.Value) }
 
 // push is append, but it doubles a full slice. Left to itself, append grows
 // a large one by a quarter, and so copies it several times as often.
@@ -85,8 +85,8 @@ func (c *nearColumn) read() (err error) {
 	case c.IsTime:
 		return c.readTime()
 	}
-	c.number, err = c.parser.number(c.Value)
-	if err != nil && c.parser.isDate(c.Value) {
+	c.number, err = c.parser.number(&c.Value)
+	if err != nil && c.parser.isDate(&c.Value) {
 		return ambiguityError{fmt.Errorf("is a time, so the gap needs a unit (--near %s is in seconds)", c.withGap(c.gap+"s"))}
 	}
 	return err
@@ -96,13 +96,13 @@ func (c *nearColumn) read() (err error) {
 var shortlyAfter1970 = time.Unix(1e8, 0)
 
 func (c *nearColumn) readTime() error {
-	t, err := c.parser.time(c.Value)
+	t, err := c.parser.time(&c.Value)
 	if err != nil {
 		return err
 	}
 	// In altitude=100m the m is not meant for minutes.
 	if size, found := strings.CutSuffix(c.gap, "m"); found && t.Before(shortlyAfter1970) &&
-		number.IsWritten([]byte(size)) && !c.parser.isDate(c.Value) {
+		number.IsWritten([]byte(size)) && !c.parser.isDate(&c.Value) {
 		return ambiguityError{fmt.Errorf("may not be a time (--near %s is in the column's own unit, and --near %s in minutes)",
 			c.withGap(strings.TrimSpace(size)), c.withGap(c.gap+"in"))}
 	}
@@ -142,7 +142,7 @@ func (c *radiusColumn) read() (err error) {
 	if c.Value.IsBlank() {
 		return errNoRadius
 	}
-	c.radius, err = c.parser.number(c.Value)
+	c.radius, err = c.parser.number(&c.Value)
 	switch {
 	case err != nil:
 		return err
@@ -184,7 +184,7 @@ func (c *priorityColumn) read() (err error) {
 		return nil
 	}
 	if !c.settled {
-		c.isTime = c.parser.isDate(c.Value)
+		c.isTime = c.parser.isDate(&c.Value)
 	}
 	if c.priority, err = c.ascending(); err != nil {
 		return err
@@ -198,13 +198,13 @@ func (c *priorityColumn) read() (err error) {
 
 func (c *priorityColumn) ascending() (int64, error) {
 	if c.isTime {
-		t, err := c.parser.time(c.Value)
+		t, err := c.parser.time(&c.Value)
 		if err != nil {
 			return 0, err
 		}
 		return nanoseconds(t)
 	}
-	x, err := c.parser.number(c.Value)
+	x, err := c.parser.number(&c.Value)
 	size := int64(math.Float64bits(math.Abs(x))) // the bits of floats that are not negative sort as the floats do
 	if x < 0 {
 		return -size, err

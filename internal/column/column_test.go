@@ -133,7 +133,7 @@ func TestTimes(t *testing.T) {
 		p := parser{times: times}
 		var got time.Time
 		for value := range strings.SplitSeq(c.values, "|") {
-			got, err = p.time(text(value))
+			got, err = p.time(new(text(value)))
 		}
 		if err != nil && !strings.Contains(err.Error(), c.want) || err == nil && got.UTC().Format(time.RFC3339Nano) != c.want {
 			t.Errorf("%s under %q: got %v, %v; want %s", c.values, c.format, got, err, c.want)

@@ -47,7 +47,7 @@ func parseNear(text string, p parser) (*nearColumn, error) {
 	}
 	c := &nearColumn{Use: newUse("--near", name, p), gap: gap}
 	var err error
-	c.Gap, err = p.number(Text([]byte(gap)))
+	c.Gap, err = p.number(new(Text([]byte(gap))))
 	if errors.Is(err, number.ErrNotNumber) {
 		c.IsTime = true
 		c.TimeGap, err = parseDuration(gap)

@@ -32,7 +32,7 @@ type filter struct {
 }
 
 // A comparison is cmp.Compare of a value, which is not blank, with a filter's own.
-type comparison func(Value) (int, error)
+type comparison func(*Value) (int, error)
 
 // parseFilter parses COL OP VALUE.
 func parseFilter(text string, p parser) (*filter, error) {
@@ -63,7 +63,7 @@ func unquote(text string) (inside string, quoted bool) {
 // compareWith compares as numbers or times if value is one and is not in quotes, and else as text.
 func (f *filter) compareWith(value, operator string, p parser) error {
 	text, quoted := unquote(value)
-	v := Text([]byte(text))
+	v := new(Text([]byte(text)))
 	x, errNumber := p.number(v)
 	switch {
 	case !quoted && p.isDate(v):
@@ -75,7 +75,7 @@ func (f *filter) compareWith(value, operator string, p parser) error {
 		return errNumber
 	}
 	wanted := []byte(text)
-	f.compare = func(v Value) (int, error) { return bytes.Compare(v.asText(), wanted), nil }
+	f.compare = func(v *Value) (int, error) { return bytes.Compare(v.asText(), wanted), nil }
 	return nil
 }
 
@@ -83,7 +83,7 @@ func (f *filter) withNumber(x float64, text string) comparison {
 	// Past 2⁵³, neighbouring whole numbers such as long ids share a float64.
 	exact, isWhole := new(big.Int).SetString(text, 10)
 	isLong := isWhole && math.Abs(x) >= 1<<53
-	return func(v Value) (int, error) {
+	return func(v *Value) (int, error) {
 		other, err := f.parser.number(v)
 		if isLong && other == x {
 			if n, ok := new(big.Int).SetString(string(v.asText()), 10); ok {
@@ -95,19 +95,19 @@ func (f *filter) withNumber(x float64, text string) comparison {
 }
 
 func (f *filter) withTime(t time.Time) comparison {
-	return func(v Value) (int, error) {
+	return func(v *Value) (int, error) {
 		other, err := f.parser.time(v)
 		return other.Compare(t), err
 	}
 }
 
 // orAsTimes extends a comparison with the number own to dates, for which own is a Unix time.
-func (f *filter) orAsTimes(asNumbers comparison, own Value, operator string, p parser) comparison {
+func (f *filter) orAsTimes(asNumbers comparison, own *Value, operator string, p parser) comparison {
 	t, notTime := p.time(own)
 	asTimes := f.withTime(t)
 	errNeither := fmt.Errorf("%w (--where %s compares texts)",
 		number.ErrNotNumber, quote.ForShell(f.Name+operator+`"`+string(own.text)+`"`))
-	return func(v Value) (int, error) {
+	return func(v *Value) (int, error) {
 		order, err := asNumbers(v)
 		switch {
 		case err == nil || !errors.Is(err, number.ErrNotNumber):

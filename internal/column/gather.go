@@ -124,7 +124,7 @@ func (g *Gatherer) Follow(coords *number.Parser) {
 // Observe learns how the columns are written from a row that will come again.
 func (g *Gatherer) Observe() {
 	for _, u := range g.Filters {
-		u.parser.observe(u.Value)
+		u.parser.observe(&u.Value)
 	}
 	for _, c := range g.collectors {
 		c.observe()
@@ -141,7 +141,7 @@ func (g *Gatherer) Passes(line int) (bool, error) {
 			blank = cmp.Or(blank, f.Use)
 			continue
 		}
-		order, err := f.compare(f.Value)
+		order, err := f.compare(&f.Value)
 		switch {
 		case err != nil && fault == nil:
 			fault = f.badValue(err)

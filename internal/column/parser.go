@@ -29,14 +29,14 @@ type parser struct {
 }
 
 // observe learns from a value that will be parsed later.
-func (p *parser) observe(v Value) {
+func (p *parser) observe(v *Value) {
 	if v.kind == written {
 		p.numbers.Observe(v.text)
 		_, _ = p.times.parse(v.text) // a fault is reported when the value's turn comes
 	}
 }
 
-func (p *parser) number(v Value) (x float64, err error) {
+func (p *parser) number(v *Value) (x float64, err error) {
 	ok := true
 	switch v.kind {
 	case binary:
@@ -53,7 +53,7 @@ func (p *parser) number(v Value) (x float64, err error) {
 }
 
 // time reads a date, or a number as Unix time. A pattern leaves no room for Unix time.
-func (p *parser) time(v Value) (time.Time, error) {
+func (p *parser) time(v *Value) (time.Time, error) {
 	text := v.asText()
 	t, notDate := p.times.parse(text)
 	if notDate == nil || p.times.layouts != nil {
@@ -75,7 +75,7 @@ func (p *parser) time(v Value) (time.Time, error) {
 }
 
 // isDate reports whether v is written as a date, even one that is ambiguous.
-func (p *parser) isDate(v Value) bool {
+func (p *parser) isDate(v *Value) bool {
 	trial := p.times // so that nothing is learned
 	_, err := trial.parse(v.text)
 	return err == nil || IsAmbiguous(err)

@@ -32,11 +32,9 @@ const (
 )
 
 // Text returns the value of a text, which is blank if it has only spaces.
-func Text(text []byte) Value {
-	if len(text) == 0 || int8(text[0]) <= ' ' && len(bytes.TrimSpace(text)) == 0 {
-		return Value{kind: blank}
-	}
-	return Value{text: text, kind: written}
+func Text(text []byte) (v Value) {
+	v.SetText(text)
+	return v
 }
 
 // JSON returns the value of valid JSON, which is blank for null, and absent for no bytes.
@@ -60,11 +58,19 @@ func Number(x float64) Value {
 	return Value{number: x, kind: binary}
 }
 
+// SetText sets v to Text(text) in place.
+func (v *Value) SetText(text []byte) {
+	v.text, v.kind = text, written
+	if len(text) == 0 || int8(text[0]) <= ' ' && len(bytes.TrimSpace(text)) == 0 {
+		v.text, v.kind = nil, blank
+	}
+}
+
 // IsBlank reports whether v is absent or empty. Such a value meets no condition.
-func (v Value) IsBlank() bool { return v.kind <= blank }
+func (v *Value) IsBlank() bool { return v.kind <= blank }
 
 // IsAbsent reports whether the row has no such column at all.
-func (v Value) IsAbsent() bool { return v.kind == absent }
+func (v *Value) IsAbsent() bool { return v.kind == absent }
 
 // Inside returns the value that a path such as address.city leads to in v,
 // if v holds a JSON object. The empty path leads to v.
@@ -75,7 +81,7 @@ func (v Value) Inside(path string) Value {
 	return JSON(member(v.text, path))
 }
 
-func (v Value) asText() []byte {
+func (v *Value) asText() []byte {
 	if v.kind == binary {
 		return rawjson.AppendFloat(nil, v.number)
 	}
@@ -85,7 +91,7 @@ func (v Value) asText() []byte {
 // AppendKey appends bytes that two values share only if they are equal, and none for a blank.
 // Equal values have the same text, but for zeros at the end of a decimal
 // fraction: 7, 7.0 and "7" are equal, while the codes "007" and "7E0" are other values.
-func (v Value) AppendKey(dst []byte) []byte {
+func (v *Value) AppendKey(dst []byte) []byte {
 	text := v.asText()
 	switch {
 	case v.kind == literal && rawjson.IsContainer(text):

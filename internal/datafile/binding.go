@@ -14,20 +14,31 @@ import (
 // A binding says where in a row a name's value is.
 type binding struct {
 	*column.Use
-	get    func(row *table.Row) column.Value
-	source int  // the column of the table that get reads, or -1
-	isAxis bool // get reads the coordinates instead
-	found  bool // the column is known to exist
+	get    func(row *table.Row) column.Value // nil for the source column as it is
+	source int                               // the column of the table that is read, or -1
+	isAxis bool                              // get reads the coordinates instead
+	found  bool                              // the column is known to exist
 }
 
-// bind looks each name up. It is called again whenever a keyed table gains columns.
-func (c *conditions) bind() {
+// addColumns looks the names up again if one of them may mean a key that a keyed table has just gained.
+func (c *conditions) addColumns(added []string) {
 	if c == nil {
 		return
 	}
+	mayMeanOne := func(b *binding) bool {
+		i, _ := column.Find(added, b.Name)
+		return i >= 0
+	}
+	if slices.Contains(added, table.DataKey) || slices.ContainsFunc(c.bindings(), mayMeanOne) {
+		c.bind()
+	}
+}
+
+// bind looks each name up.
+func (c *conditions) bind() {
 	names, columns := c.reader.searchOrder()
 	for _, b := range c.bindings() {
-		b.source, b.isAxis = -1, false
+		b.get, b.source, b.isAxis = nil, -1, false
 		if i, path := column.Find(names, b.Name); i >= 0 {
 			c.bindColumn(b, columns[i], path)
 		} else if n, err := strconv.Atoi(b.Name); err == nil && n >= 1 && n <= len(columns) {
@@ -44,7 +55,11 @@ func (c *conditions) bindColumn(b *binding, source int, path string) {
 		c.bindAxis(b, axis)
 		return
 	}
-	b.source, b.found = source, b.found || path == ""
+	b.source = source
+	if path == "" {
+		b.found = true
+		return
+	}
 	b.get = func(row *table.Row) column.Value { return valueOf(row.At(source)).Inside(path) }
 }
 
@@ -110,9 +125,17 @@ func valueOf(v *table.Value) column.Value {
 	return column.Text(v.Text)
 }
 
+// fetch sets each binding's value from a row.
 func fetch(bindings []*binding, row *table.Row) {
 	for _, b := range bindings {
-		b.Value = b.get(row)
-		b.found = b.found || !b.Value.IsAbsent()
+		switch v := row.At(b.source); {
+		case b.get != nil:
+			b.Value = b.get(row)
+			b.found = b.found || !b.Value.IsAbsent()
+		case v.Kind == table.Text: // as valueOf, but the commonest case is not copied from call to call
+			b.Value.SetText(v.Text)
+		default:
+			b.Value = valueOf(v)
+		}
 	}
 }

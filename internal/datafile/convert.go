@@ -66,7 +66,7 @@ func (r *reader) convertKeyed(row *table.Row) error {
 		if err := roles.AddColumns(); err != nil {
 			return err
 		}
-		r.conditions.bind()
+		r.conditions.addColumns(r.table.Columns[len(r.data.keys):])
 		r.planData()
 	}
 	switch v := row.At(roles.Delete); {
