@@ -1,6 +1,7 @@
 package column
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
@@ -72,15 +73,16 @@ func (c *keyColumn) handOver(to *Values) {
 type nearColumn struct {
 	*Use
 	Near
-	gap    string // as typed
-	number float64
-	time   int64
+	gap      string // as typed
+	number   float64
+	time     int64
+	timeText []byte // what time was read from, unless it is blank
 }
 
 func (c *nearColumn) read() (err error) {
 	switch {
 	case c.Value.IsBlank():
-		c.number, c.time = math.NaN(), BlankTime
+		c.number, c.time, c.timeText = math.NaN(), BlankTime, c.timeText[:0]
 		return nil
 	case c.IsTime:
 		return c.readTime()
@@ -96,6 +98,10 @@ func (c *nearColumn) read() (err error) {
 var shortlyAfter1970 = time.Unix(1e8, 0)
 
 func (c *nearColumn) readTime() error {
+	if c.Value.kind == written && bytes.Equal(c.Value.text, c.timeText) {
+		return nil // the rows of one time step tend to come together
+	}
+	c.timeText = c.timeText[:0]
 	t, err := c.parser.time(&c.Value)
 	if err != nil {
 		return err
@@ -106,8 +112,11 @@ func (c *nearColumn) readTime() error {
 		return ambiguityError{fmt.Errorf("may not be a time (--near %s is in the column's own unit, and --near %s in minutes)",
 			c.withGap(strings.TrimSpace(size)), c.withGap(c.gap+"in"))}
 	}
-	c.time, err = nanoseconds(t)
-	return err
+	if c.time, err = nanoseconds(t); err != nil {
+		return err
+	}
+	c.timeText = append(c.timeText, c.Value.text...)
+	return nil
 }
 
 func (c *nearColumn) withGap(gap string) string { return quote.ForShell(c.Name + "=" + gap) }

@@ -183,6 +183,8 @@ func TestGatheredColumns(t *testing.T) {
 		{file: oneColumn("02/01/1970", "13/01/1970"), given: near("v=1h"), want: "[1 2] [86400000000000 1036800000000000]"},
 		{file: oneColumn("02/01/1970"), opts: skipBad, given: near("v=1h"), fails: `"02/01/1970"|--time-format dmy`, place: "in:2:"},
 		{file: oneColumn("02/01/1970"), given: conditions{Near: []string{"v=1h"}, TimeFormat: "dmy"}, want: "[1] [86400000000000]"},
+		{file: oneColumn("1", "1", "", "1", "?", "?", "1", "2"), opts: skipBad, given: near("v=1s"),
+			want: "[1 2 3 4 7 8] [1000000000 1000000000 blank 1000000000 1000000000 2000000000]", says: "skipped"},
 		{file: oneColumn("1500-01-01"), given: near("v=1h"), fails: "outside the years"},
 		{file: oneColumn("soon"), given: near("v=1h"), fails: `"soon" is not a time|--skip-bad`},
 		{file: oneColumn("2016-01-02"), opts: skipBad, given: near("v=10"), fails: "needs a unit|--near v=10s"},
