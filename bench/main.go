@@ -65,6 +65,7 @@ func contests() []contest {
 		trackerContests(), storeContests(), neighborContests(), csvContests(),
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), closedContests(),
 		conditionContests(),
+		withDataContests(),
 	)
 }
 

@@ -73,6 +73,8 @@ func (db *DB) copyTo(ctx context.Context, path string) error {
 // captureCommit returns what the file lacks of the last commit. Points that a
 // reader hides are part of it, since their expiry has yet to make its event.
 func (db *DB) captureCommit() (*capture, error) {
+	_, resume := db.holdBatches()
+	defer resume()
 	db.mu.Lock()
 	if !db.state.hidesExpired {
 		c := db.state.beginCapture(db.now(), nil)

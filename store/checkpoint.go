@@ -30,7 +30,7 @@ func (db *DB) checkpointLocked() error {
 		return err
 	}
 	db.commitMu.Lock()
-	logged, seq := db.pacer.logged, db.lastSeq
+	logged := db.pacer.logged
 	db.commitMu.Unlock()
 
 	var meta dbfile.Meta
@@ -38,7 +38,7 @@ func (db *DB) checkpointLocked() error {
 	if db.log == nil {
 		meta, storedBytes = db.collectGarbage()
 	} else {
-		if err := db.saveThrough(seq); err != nil {
+		if err := db.save(); err != nil {
 			return db.fail(err)
 		}
 		meta, storedBytes = db.file.Meta(), db.file.Size()
@@ -52,9 +52,11 @@ func (db *DB) checkpointLocked() error {
 	return nil
 }
 
-// saveThrough saves a commit no earlier than seq.
-func (db *DB) saveThrough(seq uint64) error {
+// save writes to the file every commit that was logged before the call.
+func (db *DB) save() error {
+	seq, resume := db.holdBatches()
 	if err := db.log.Wait(seq); err != nil {
+		resume()
 		return err
 	}
 	db.mu.Lock()
@@ -63,6 +65,7 @@ func (db *DB) saveThrough(seq uint64) error {
 	dirty := db.state.takeDirty()
 	db.mu.Unlock()
 	c.finish(db.mu.RLocker())
+	resume()
 
 	// The log must durably reach the checkpoint, or it would look stale beside it.
 	err := db.log.Sync()

@@ -45,8 +45,7 @@ import (
 // readers go on seeing a prefix of the commits, and writes are refused for good.
 //
 // A checkpoint (see checkpoint.go) runs beside all this. It saves only applied
-// commits, and enqueue waits for it only when the log has reached its bound
-// (see pacer.go).
+// commits, and enqueue waits for it only as pacer.go says.
 
 // A commit is a batch on its way through those steps, or read back from the log.
 type commit struct {
@@ -143,7 +142,7 @@ func (db *DB) wait(c *commit) error {
 func (db *DB) enqueue(c *commit) error {
 	db.commitMu.Lock()
 	defer db.commitMu.Unlock()
-	for db.pacer.mustWait(len(c.writes)) && db.refusal() == nil {
+	for db.pacer.mustWait(c) && db.refusal() == nil {
 		db.pacer.progress.Wait()
 	}
 	if err := cmp.Or(db.refusal(), db.checkRoom(c)); err != nil {

@@ -18,6 +18,8 @@ const (
 	// A commit larger than smallCommit waits one checkpoint's worth sooner, so
 	// that a bulk load leaves room for single writes.
 	smallCommit = 64 << 10
+	// A commit of more than fewWrites waits for a capture; see holdBatches.
+	fewWrites = 128
 )
 
 // A pacer decides when to checkpoint, and slows writers down when they outrun
@@ -28,7 +30,8 @@ type pacer struct {
 	threshold int64 // how much log starts a checkpoint
 	credit    int64 // how far the log may go past its bound; see stepped
 	running   bool
-	progress  sync.Cond // credit has grown, running has ended, or the database is closing
+	capturing bool
+	progress  sync.Cond // credit has grown, running or capturing has ended, or the database is closing
 }
 
 // setThreshold keeps the cost of checkpoints in proportion to that of commits.
@@ -46,8 +49,12 @@ func (p *pacer) setThreshold(tune tuning, meta *dbfile.Meta, storedBytes int64) 
 
 func (p *pacer) due() bool { return p.logged-p.saved >= p.threshold }
 
-// mustWait reports whether the log is too far ahead for a commit of some size.
-func (p *pacer) mustWait(size int) bool {
+func (p *pacer) mustWait(c *commit) bool {
+	return p.capturing && c.count > fewWrites || p.tooFarAhead(len(c.writes))
+}
+
+// tooFarAhead reports whether the log has no room for a commit of some size.
+func (p *pacer) tooFarAhead(size int) bool {
 	lag := (p.logged - p.saved - p.credit) / p.threshold
 	return p.running && (lag >= maxLag || lag == maxLag-1 && size > smallCommit)
 }
@@ -56,7 +63,7 @@ func (p *pacer) mustWait(size int) bool {
 // they wait for one step of a checkpoint or a copy, and not for all of it. A
 // checkpoint writes about twice what was logged, so the backlog still shrinks.
 func (p *pacer) stepped(bytes int) {
-	if p.mustWait(math.MaxInt) {
+	if p.tooFarAhead(math.MaxInt) {
 		p.credit += int64(bytes / 4)
 		p.progress.Broadcast()
 	}
@@ -66,6 +73,21 @@ func (p *pacer) stepped(bytes int) {
 func (p *pacer) checkpointed(logged int64) {
 	p.credit = max(p.credit-(logged-p.saved), 0)
 	p.saved = logged
+}
+
+// holdBatches keeps commits of many writes out of the log until resume is called,
+// and returns the last seq logged. During a capture such a commit would encode
+// nearly every block itself, with mu held. This way it waits as long, but alone.
+func (db *DB) holdBatches() (seq uint64, resume func()) {
+	db.commitMu.Lock()
+	defer db.commitMu.Unlock()
+	db.pacer.capturing = true
+	return db.lastSeq, func() {
+		db.commitMu.Lock()
+		defer db.commitMu.Unlock()
+		db.pacer.capturing = false
+		db.pacer.progress.Broadcast()
+	}
 }
 
 // steps says how to write a file beside running commits.

@@ -130,6 +130,20 @@ func TestWritersAtTheBoundWaitForOneStep(t *testing.T) {
 	})
 }
 
+func TestOnlyBatchesWaitForACapture(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		db := mustOpenMemory(t, nil)
+		_, resume := db.holdBatches()
+		done := make(chan error)
+		go func() { done <- db.Put(newCrowd(fewWrites+1, 0)...) }()
+		synctest.Wait()
+		mustDo(t, db.Put(pt("a", 0, 0)))
+		mustEqual(t, "points", db.Len(), 1)
+		resume()
+		mustDo(t, <-done)
+	})
+}
+
 // countingDisk adds up the bytes written to logs, and the pages that bbolt changes.
 type countingDisk struct {
 	unsyncedDisk

@@ -34,13 +34,17 @@ func (a *allocator) take(size int64, last uint64) (at int64) {
 }
 
 // release frees the extents that hold nothing after seq, and closes the others.
-// It returns the offset past which nothing is needed.
-func (a *allocator) release(seq uint64) (end int64) {
+func (a *allocator) release(seq uint64) {
 	a.extents = slices.DeleteFunc(a.extents, func(e extent) bool { return e.last <= seq })
-	end = recordsAt
 	for i := range a.extents {
 		a.extents[i].closed = true
-		end = a.extents[i].end
 	}
-	return end
+}
+
+// end returns the offset past which nothing is needed.
+func (a *allocator) end() int64 {
+	if len(a.extents) == 0 {
+		return recordsAt
+	}
+	return a.extents[len(a.extents)-1].end
 }

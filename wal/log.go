@@ -206,9 +206,20 @@ func (l *Log) Release(seq uint64) error {
 	if err != nil {
 		return err
 	}
-	return l.withWriter(func() error {
-		return l.doIO(func() error { return l.writer.release(seq) })
+	var keep int64
+	err = l.withWriter(func() error {
+		keep = l.writer.release(seq)
+		return nil
 	})
+	for shrunk := true; shrunk && err == nil; {
+		err = l.withWriter(func() error {
+			return l.doIO(func() (err error) {
+				shrunk, err = l.writer.shrink(keep)
+				return err
+			})
+		})
+	}
+	return err
 }
 
 // Stats returns the log's counters. It never waits for the disk.

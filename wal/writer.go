@@ -17,6 +17,8 @@ const (
 
 	// keptSize is how much unused file outlasts any Release.
 	keptSize = 32 << 20
+	// shrinkStep is how much is cut off at once, since writes wait for that.
+	shrinkStep = 4 << 20
 )
 
 var zeros [smallWrite]byte
@@ -104,16 +106,24 @@ func (w *writer) anchor(seq uint64) error {
 	return w.writeAt(b[:], anchorAt)
 }
 
-// release lets the records up to seq be overwritten, and gives back the room
-// that a burst took. It keeps what the present pace of writing will need again.
-func (w *writer) release(seq uint64) error {
-	size := max(w.room.release(seq), keptSize, 3*w.sinceRelease)
+// release lets the records up to seq be overwritten. It returns the size that the
+// file is worth keeping: what the present pace of writing will need again.
+func (w *writer) release(seq uint64) (keep int64) {
+	w.room.release(seq)
+	keep = max(keptSize, 3*w.sinceRelease)
 	w.sinceRelease = 0
+	return keep
+}
+
+// shrink gives back some of the room that a burst took, and reports whether there
+// was any.
+func (w *writer) shrink(keep int64) (bool, error) {
+	size := max(keep, w.room.end(), w.size.Load()-shrinkStep)
 	if size >= w.size.Load() {
-		return nil
+		return false, nil
 	}
 	w.size.Store(size)
-	return w.file.Truncate(size)
+	return true, w.file.Truncate(size)
 }
 
 func (w *writer) writeAt(b []byte, at int64) error {
