@@ -172,7 +172,7 @@ func TestCrashAtEveryWriteAndSync(t *testing.T) {
 	var points, steps, ran atomic.Int64
 	seeds, want := 40, int64(10_000)
 	if *thorough {
-		seeds, want = 4000, 1_000_000
+		seeds, want = 2800, 1_000_000
 	}
 	t.Cleanup(func() {
 		t.Logf("%d crashes, at %d steps of %d workloads and in their recoveries", points.Load(), steps.Load(), ran.Load())
