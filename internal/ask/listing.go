@@ -108,44 +108,27 @@ func missingField(name string) string {
 	return fmt.Sprintf("none of these points has the data field %q", name)
 }
 
-// A pairListing prints pair records.
-type pairListing struct {
-	*listing
-	findA, findB lookUp
-}
-
-func (r *Reply) newPairListing(s search, fields []string) (pairListing, error) {
-	l, err := r.newListing(s.metric(), []string{"a", "b", "distance"}, fields, "a_", "b_")
-	findA, findB := s.ends()
-	return pairListing{l, findA, findB}, err
-}
-
-func (l pairListing) write(ctx context.Context, p pair) error {
-	l.begin(output.Text(p.a.id), output.Text(p.b.id), output.Distance(p.distance))
-	l.include(l.findA, p.a)
-	l.include(l.findB, p.b)
-	return l.end(ctx)
-}
-
-// writeAlone writes the record of a point that has no partner.
-func (l pairListing) writeAlone(ctx context.Context, a ref) error {
-	l.begin(output.Text(a.id), output.Value{}, output.Value{})
-	l.include(l.findA, a)
-	l.includeNone()
-	return l.end(ctx)
-}
-
 // writePairs writes at most limit pairs, or all if limit is 0, and returns how many.
 func (r *Reply) writePairs(ctx context.Context, s search, fields []string, pairs iter.Seq2[pair, error], limit int) (n int, err error) {
-	l, err := r.newPairListing(s, fields)
+	l, err := r.newListing(s.metric(), []string{"a", "b", "distance"}, fields, "a_", "b_")
 	if err != nil {
 		return 0, err
 	}
+	findA, findB := s.ends()
 	for p, err := range pairs {
 		if err != nil {
 			return n, err
 		}
-		if err := l.write(ctx, p); err != nil {
+		if p.b.id == "" {
+			l.begin(output.Text(p.a.id), output.Value{}, output.Value{})
+			l.include(findA, p.a)
+			l.includeNone()
+		} else {
+			l.begin(output.Text(p.a.id), output.Text(p.b.id), output.Distance(p.distance))
+			l.include(findA, p.a)
+			l.include(findB, p.b)
+		}
+		if err := l.end(ctx); err != nil {
 			return n, err
 		}
 		n++

@@ -2,6 +2,7 @@ package ask
 
 import (
 	"context"
+	"iter"
 
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
@@ -25,7 +26,7 @@ func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
 	case q.Count && q.K != 0:
 		return UsageError("give -k or --count, not both")
 	}
-	s, err := src.searchSets(ctx, need{fields: q.Fields})
+	s, err := src.searchSets(ctx, need{fields: q.Fields, inRowOrder: q.Count})
 	if err != nil {
 		return err
 	}
@@ -39,40 +40,38 @@ func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if q.Count {
 		return q.writeCounts(ctx, s, radius, to)
 	}
-	return q.writeNearest(ctx, s, radius, to)
-}
-
-func (q *Neighbors) writeNearest(ctx context.Context, s *setSearch, radius float64, to *Reply) error {
-	l, err := to.newPairListing(s, q.Fields)
-	if err != nil {
-		return err
-	}
 	pairs, err := query.Nearest(ctx, s.a.Points, max(q.K, 1), s.and(query.WithMaxDistance(radius))...)
 	if err != nil {
 		return err
 	}
+	_, err = to.writePairs(ctx, s, q.Fields, s.named(byRow(s.a, pairs)), 0)
+	return err
+}
+
+// byRow yields the pairs of each point in row order, or one with noPartner if
+// it has none. The pairs must ascend by I.
+func byRow(points *set, pairs []query.Pair) iter.Seq2[query.Pair, error] {
 	// The pairs of point i are pairs[starts[i]:starts[i+1]].
-	starts := make([]int, len(s.a.ids)+1)
+	starts := make([]int, len(points.ids)+1)
 	for _, p := range pairs {
 		starts[p.I+1]++
 	}
-	for i := range s.a.ids {
+	for i := range points.ids {
 		starts[i+1] += starts[i]
 	}
-	for _, i := range s.a.rowOrder() {
-		own := pairs[starts[i]:starts[i+1]]
-		if len(own) == 0 {
-			if err := l.writeAlone(ctx, s.a.ref(i)); err != nil {
-				return err
+	return func(yield func(query.Pair, error) bool) {
+		for _, i := range points.rowOrder() {
+			own := pairs[starts[i]:starts[i+1]]
+			if len(own) == 0 && !yield(query.Pair{I: i, J: noPartner}, nil) {
+				return
 			}
-		}
-		for _, p := range own {
-			if err := l.write(ctx, s.pair(p)); err != nil {
-				return err
+			for _, p := range own {
+				if !yield(p, nil) {
+					return
+				}
 			}
 		}
 	}
-	return l.close()
 }
 
 func (q *Neighbors) writeCounts(ctx context.Context, s *setSearch, radius float64, to *Reply) error {
@@ -85,8 +84,8 @@ func (q *Neighbors) writeCounts(ctx context.Context, s *setSearch, radius float6
 		return err
 	}
 	find, _ := s.ends()
-	for _, i := range s.a.rowOrder() {
-		l.begin(output.Text(s.a.ids[i]), output.Int(counts[i]))
+	for i, count := range counts {
+		l.begin(output.Text(s.a.ids[i]), output.Int(count))
 		l.include(find, s.a.ref(i))
 		if err := l.end(ctx); err != nil {
 			return err

@@ -35,7 +35,7 @@ func (r row) distance(other row) float64 {
 
 func drawRows(t *rapid.T, label string) []row {
 	small := rapid.IntRange(0, 4)
-	ids := rapid.SliceOfNDistinct(rapid.IntRange(0, 30), 1, 12, rapid.ID).Draw(t, label)
+	ids := rapid.SliceOfNDistinct(rapid.IntRange(0, 30), 1, 24, rapid.ID).Draw(t, label)
 	rows := mapped(ids, func(id int) row {
 		return row{
 			id: strconv.Itoa(id), x: small.Draw(t, "x"), y: small.Draw(t, "y"), radius: rapid.IntRange(0, 2).Draw(t, "radius"),
@@ -140,14 +140,17 @@ func (tr trial) partners(a row, others []row, eps func(b row) float64) []row {
 
 func (tr trial) plainEps(row) float64 { return tr.eps }
 
-// expect compares the first columns of the answer's CSV, below its header.
-func (tr trial) expect(q Question, columns int, want []string) {
+// answer returns the first columns of the answer's CSV, below its header.
+func (tr trial) answer(q Question, columns int) []string {
 	var out strings.Builder
 	succeed(tr.T, q.Answer(tr.Context(), tr.src, &Reply{Out: &out, Format: output.CSV}))
-	got := mapped(strings.Fields(out.String())[1:], func(line string) string {
+	return mapped(strings.Fields(out.String())[1:], func(line string) string {
 		return strings.Join(strings.Split(line, ",")[:columns], ",")
 	})
-	if !slices.Equal(got, want) {
+}
+
+func (tr trial) expect(q Question, columns int, want []string) {
+	if got := tr.answer(q, columns); !slices.Equal(got, want) {
 		tr.Fatalf("%+v gave %q, want %q", q, got, want)
 	}
 }
@@ -235,5 +238,10 @@ func TestPairsEqualBruteForce(t *testing.T) {
 			}
 		}
 		tr.expect(q, 2, want)
+		q.Sort = false
+		got := tr.answer(q, 2)
+		if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+			t.Fatalf("unsorted, got %q, want %q", got, want)
+		}
 	})
 }

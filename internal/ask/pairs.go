@@ -27,7 +27,7 @@ func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if q.OneToOne {
 		return q.match(ctx, src, to)
 	}
-	s, err := src.search(ctx, need{fields: q.Fields})
+	s, err := src.search(ctx, need{fields: q.Fields, inRowOrder: q.Count || !q.Sort})
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func (q *Pairs) match(ctx context.Context, src *Source, to *Reply) error {
 	case q.Count:
 		return to.count(q.limited(int64(len(matches))))
 	}
-	return q.write(ctx, src, s, converted(sequenceOf(matches), s.pair), to)
+	return q.write(ctx, src, s, s.named(sequenceOf(matches)), to)
 }
 
 func (q *Pairs) write(ctx context.Context, src *Source, s search, pairs iter.Seq2[pair, error], to *Reply) error {

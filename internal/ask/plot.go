@@ -3,7 +3,6 @@ package ask
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -14,7 +13,6 @@ import (
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
-	"github.com/cpdb/cpdb/store"
 )
 
 const (
@@ -65,29 +63,25 @@ func (q *Plot) Chart(ctx context.Context, src *Source) (*plot.Chart, error) {
 	if src.hasConditions() && chart.Caption != "" {
 		chart.Caption += ", under conditions"
 	}
-	return chart, q.label(src, points, chart)
+	q.label(src, points, chart)
+	return chart, nil
 }
 
 // label names the points that the chart names. One whose value is blank keeps its id.
-func (q *Plot) label(src *Source, points *set, chart *plot.Chart) error {
+func (q *Plot) label(src *Source, points *set, chart *plot.Chart) {
 	labels := map[int]string{}
 	chart.ID = func(i int) string { return cmp.Or(labels[i], points.ids[i]) }
 	if q.Label == "" {
-		return nil
+		return
 	}
 	found := false
 	for _, i := range chart.Named() {
-		p, err := points.lookUp(points.ref(i))
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
-			return err
-		}
-		labels[i] = output.Decoded(column.Field(column.Point(p), points.Metric, q.Label)).String()
+		labels[i] = output.Decoded(column.Field(column.Point(points.point(i)), points.Metric, q.Label)).String()
 		found = found || labels[i] != ""
 	}
 	if len(labels) > 0 && !found {
 		src.warn(missingField(q.Label))
 	}
-	return nil
 }
 
 // crop leaves the points that are in the box.

@@ -20,6 +20,7 @@ type ref struct {
 // A lookUp returns the whole of a point.
 type lookUp func(ref) (store.Point, error)
 
+// A pair whose b is zero stands for a point that has no partner.
 type pair struct {
 	a, b     ref
 	distance float64

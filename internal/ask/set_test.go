@@ -14,7 +14,7 @@ func TestSortKeepsPointsWithTheirIDs(t *testing.T) {
 		prefix := rapid.String().Draw(t, "prefix")
 		tails := rapid.SliceOfDistinct(rapid.StringOfN(rapid.RuneFrom([]rune("\x00a")), 0, 12, -1), rapid.ID).Draw(t, "tails")
 		ids := mapped(tails, func(tail string) string { return prefix + tail })
-		set := &set{ids: ids}
+		set := &set{ids: ids, rows: ascending(len(ids))}
 		set.Dim = 2
 		for i := range ids {
 			set.Coords = append(set.Coords, 0, float64(i))
@@ -24,7 +24,7 @@ func TestSortKeepsPointsWithTheirIDs(t *testing.T) {
 			t.Fatalf("got the order %q", set.ids)
 		}
 		for i, id := range set.ids {
-			if from := int(set.Coords[2*i+1]); ids[from] != id {
+			if from := set.rows[i]; ids[from] != id || set.Coords[2*i+1] != float64(from) {
 				t.Fatalf("%q has lost its point", id)
 			}
 		}

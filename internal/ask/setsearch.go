@@ -4,8 +4,10 @@ import (
 	"context"
 	"iter"
 	"slices"
+	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
 )
@@ -26,7 +28,7 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 	if s.With == nil {
 		return searchOf(a, options...), nil
 	}
-	b, err := s.With.loadSet(ctx, need{fields: n.fields})
+	b, err := s.With.loadSet(ctx, need{fields: n.fields, inRowOrder: n.inRowOrder})
 	if err != nil {
 		return nil, err
 	}
@@ -72,7 +74,52 @@ func (s *setSearch) metric() metric.Metric { return s.a.Metric }
 
 func (s *setSearch) ends() (a, b lookUp) { return s.a.lookUp, s.b.lookUp }
 
-func (s *setSearch) pair(p query.Pair) pair { return pair{s.a.ref(p.I), s.b.ref(p.J), p.Distance} }
+// noPartner is the J of a pair that stands for a point alone.
+const noPartner = -1
+
+func (s *setSearch) pair(p query.Pair) pair {
+	if p.J == noPartner {
+		return pair{a: s.a.ref(p.I)}
+	}
+	return pair{s.a.ref(p.I), s.b.ref(p.J), p.Distance}
+}
+
+// named gives pairs their ids. Those lie all over memory, so it takes a batch of
+// pairs at a time, whose cache misses overlap.
+func (s *setSearch) named(pairs iter.Seq2[query.Pair, error]) iter.Seq2[pair, error] {
+	return func(yield func(pair, error) bool) {
+		const batchSize = 64
+		found, batch := make([]query.Pair, 0, batchSize), make([]pair, batchSize)
+		flush := func() bool {
+			for i, p := range found {
+				batch[i] = s.pair(p)
+			}
+			ready := batch[:len(found)]
+			for i := range ready {
+				prefetch.Of(unsafe.StringData(ready[i].a.id))
+				prefetch.Of(unsafe.StringData(ready[i].b.id))
+			}
+			found = found[:0]
+			for _, p := range ready {
+				if !yield(p, nil) {
+					return false
+				}
+			}
+			return true
+		}
+		for p, err := range pairs {
+			if err != nil {
+				yield(pair{}, err)
+				return
+			}
+			found = append(found, p)
+			if len(found) == batchSize && !flush() {
+				return
+			}
+		}
+		flush()
+	}
+}
 
 func (s *setSearch) kClosest(ctx context.Context, k int) ([]pair, error) {
 	found, err := query.KClosest(ctx, s.a.Points, k, s.options...)
@@ -85,7 +132,16 @@ func (s *setSearch) kClosestWithin(ctx context.Context, k int, eps float64) ([]p
 }
 
 func (s *setSearch) pairsWithin(ctx context.Context, eps float64) iter.Seq2[pair, error] {
-	return converted(query.PairsWithin(ctx, s.a.Points, eps, s.options...), s.pair)
+	pairs := s.named(query.PairsWithin(ctx, s.a.Points, eps, s.options...))
+	if s.a != s.b {
+		return pairs
+	}
+	return converted(pairs, func(p pair) pair {
+		if p.a.id > p.b.id { // The set is in row order.
+			p.a, p.b = p.b, p.a
+		}
+		return p
+	})
 }
 
 func (s *setSearch) countWithin(ctx context.Context, eps float64) (int64, error) {

@@ -69,10 +69,12 @@ func (s *Source) andMeets() string {
 	return ""
 }
 
-// A need is what a question needs of each point beyond its id and coordinates.
+// A need is what a question needs of the points beyond their ids and coordinates.
 type need struct {
 	fields []string
-	whole  bool // all its data
+	whole  bool // all their data
+	// inRowOrder spares a data file the sort by id. No tie may then be left to package query.
+	inRowOrder bool
 	// keepLowest or keepHighest names a column that puts the points in order.
 	keepLowest, keepHighest string
 }

@@ -34,7 +34,7 @@ func (q *Thin) Select(ctx context.Context, src *Source) (*Selection, error) {
 	case q.KeepLowest+q.KeepHighest != "" && src.With != nil:
 		return nil, UsageError("with --with, points do not compete, so --keep-lowest and --keep-highest do not apply")
 	}
-	s, err := src.searchSets(ctx, need{whole: true, keepLowest: q.KeepLowest, keepHighest: q.KeepHighest})
+	s, err := src.searchSets(ctx, need{whole: true, inRowOrder: true, keepLowest: q.KeepLowest, keepHighest: q.KeepHighest})
 	if err != nil {
 		return nil, err
 	}
@@ -42,10 +42,9 @@ func (q *Thin) Select(ctx context.Context, src *Source) (*Selection, error) {
 	if err != nil {
 		return nil, err
 	}
-	points, rowOrder := s.a, s.a.rowOrder()
-	options := s.options
-	if src.With == nil {
-		options = s.and(query.WithOrder(turns(points, rowOrder)))
+	points, options := s.a, s.options
+	if order := points.values.Order(); order != nil {
+		options = s.and(query.WithOrder(order))
 	}
 	kept, err := query.Thin(ctx, points.Points, eps, options...)
 	if err != nil {
@@ -55,15 +54,5 @@ func (q *Thin) Select(ctx context.Context, src *Source) (*Selection, error) {
 	for _, i := range kept {
 		isKept[i] = true
 	}
-	return points.selection(ctx, slices.DeleteFunc(rowOrder, func(i int) bool { return isKept[i] == q.Dropped })), nil
-}
-
-// turns returns the order in which the points are considered: by priority, if
-// they have one, and then by row.
-func turns(points *set, rowOrder []int) []int {
-	byPriority := points.values.Select(rowOrder).Order()
-	if byPriority == nil {
-		return rowOrder
-	}
-	return mapped(byPriority, func(row int) int { return rowOrder[row] })
+	return points.selection(ctx, slices.DeleteFunc(ascending(len(isKept)), func(i int) bool { return isKept[i] == q.Dropped })), nil
 }

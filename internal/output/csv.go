@@ -23,7 +23,7 @@ func (e *csvEncoder) record(dst []byte, _ [][]float64, values []Value) []byte {
 		dst = appendComma(dst, i)
 		switch v := &values[i]; v.kind {
 		case text:
-			dst = datafile.AppendCSVField(dst, v.text, e.guard)
+			dst = e.appendText(dst, v.text)
 		case texts, literal:
 			// No JSON value is a formula.
 			dst = datafile.AppendCSVField(dst, string(v.appendJSON(nil)), false)
@@ -34,6 +34,20 @@ func (e *csvEncoder) record(dst []byte, _ [][]float64, values []Value) []byte {
 		}
 	}
 	return append(dst, '\n')
+}
+
+func (e *csvEncoder) appendText(dst []byte, s string) []byte {
+	// Most ids are only letters and digits, which need neither quotes nor a guard.
+	for i := range len(s) {
+		if !isWordByte(s[i]) {
+			return datafile.AppendCSVField(dst, s, e.guard)
+		}
+	}
+	return append(dst, s...)
+}
+
+func isWordByte(c byte) bool {
+	return '0' <= c && c <= '9' || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || c == '_'
 }
 
 func (*csvEncoder) flush(dst []byte) []byte { return dst }

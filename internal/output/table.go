@@ -2,6 +2,7 @@ package output
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"github.com/mattn/go-runewidth"
 
@@ -59,7 +60,7 @@ func (t *table) record(dst []byte, _ [][]float64, values []Value) []byte {
 
 func (t *table) hold(row []string) {
 	for i, shown := range row {
-		t.columns[i].width = max(t.columns[i].width, runewidth.StringWidth(shown))
+		t.columns[i].width = max(t.columns[i].width, widthOf(shown))
 	}
 	t.held = append(t.held, row)
 }
@@ -81,7 +82,7 @@ func (t *table) flush(dst []byte) []byte {
 func (*table) end(dst []byte) []byte { return dst }
 
 func (c column) append(dst []byte, shown string, last bool) []byte {
-	spare := c.width - runewidth.StringWidth(shown)
+	spare := c.width - widthOf(shown)
 	if c.numeric {
 		dst, spare = appendBlanks(dst, spare), 0
 	}
@@ -90,6 +91,16 @@ func (c column) append(dst []byte, shown string, last bool) []byte {
 		return dst
 	}
 	return appendBlanks(dst, spare+gutter)
+}
+
+// widthOf returns how many places escaped text takes on a terminal.
+func widthOf(escaped string) int {
+	for i := range len(escaped) {
+		if escaped[i] >= utf8.RuneSelf {
+			return runewidth.StringWidth(escaped)
+		}
+	}
+	return len(escaped)
 }
 
 func appendBlanks(dst []byte, n int) []byte {
