@@ -71,7 +71,7 @@ func TestPlainMoveAllocatesNothing(t *testing.T) {
 		mustDo(t, err)
 	})
 	mustEqual(t, "allocations", allocs, 0)
-	if p := db.state.points; len(p.refs) != 0 || len(p.deadlines.place) != 0 {
+	if p := db.state.points; len(p.refs.slotBlocks)+len(p.deadlines.place.slotBlocks)+len(p.deadlines.at.slotBlocks) != 0 {
 		t.Error("plain points pay for Data or expiry")
 	}
 }

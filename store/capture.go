@@ -169,17 +169,12 @@ func (p *points) encodePending(block int) {
 
 // fillRows sets rows to the slots of one block.
 func (p *points) fillRows(rows *dbfile.Rows, first, end int) {
-	*rows = dbfile.Rows{Dim: p.space.Dim, Coords: rows.Coords[:0], Expires: rows.Expires[:0]}
+	block := first / dbfile.BlockSlots
+	*rows = dbfile.Rows{
+		Dim: p.space.Dim, Coords: rows.Coords[:0],
+		Expires: p.deadlines.at.first(block, end-first), Refs: p.refs.first(block, end-first),
+	}
 	for slot := first; slot < end; slot++ {
 		rows.Coords = append(rows.Coords, p.set.Coords(slot)...)
-	}
-	block := first / dbfile.BlockSlots
-	if p.deadlines.place.used(block) {
-		for slot := first; slot < end; slot++ {
-			rows.Expires = append(rows.Expires, p.deadlines.get(slot))
-		}
-	}
-	if p.refs.used(block) {
-		rows.Refs = p.refs[block][:end-first]
 	}
 }

@@ -78,6 +78,7 @@ func (db *DB) hideExpired() error {
 type deadlines struct {
 	heap  []deadline
 	place perSlot[int32] // by slot: its index in heap, plus one
+	at    perSlot[int64] // by slot: its time, or 0
 }
 
 type deadline struct {
@@ -85,7 +86,14 @@ type deadline struct {
 	slot int
 }
 
-func (d *deadlines) clone() deadlines { return deadlines{slices.Clone(d.heap), d.place.clone()} }
+// shrink gives back the memory of points that no longer expire.
+func (d *deadlines) shrink() {
+	if len(d.heap) < cap(d.heap)/2 {
+		d.heap = slices.Clone(d.heap)
+	}
+	d.place.shrink()
+	d.at.shrink()
+}
 
 // next returns the soonest time, or 0.
 func (d *deadlines) next() int64 {
@@ -103,16 +111,11 @@ func (d *deadlines) countDue(now int64, i int) int {
 	return 1 + d.countDue(now, 2*i+1) + d.countDue(now, 2*i+2)
 }
 
-// get returns the time of a slot, or 0.
-func (d *deadlines) get(slot int) int64 {
-	if place := d.place.get(slot); place != 0 {
-		return d.heap[place-1].at
-	}
-	return 0
-}
-
 // set gives a slot a time, or with 0 takes it away.
 func (d *deadlines) set(slot int, at int64) {
+	if d.at.swap(slot, at) == at {
+		return
+	}
 	i := int(d.place.get(slot)) - 1
 	switch {
 	case at != 0 && i < 0:
@@ -134,6 +137,7 @@ func (d *deadlines) set(slot int, at int64) {
 func (d *deadlines) move(from, to int) {
 	if place := d.place.swap(from, 0); place != 0 {
 		d.store(int(place-1), deadline{d.heap[place-1].at, to})
+		d.at.swap(to, d.at.swap(from, 0))
 	}
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -89,5 +90,21 @@ func TestReadersBackupKeepsTheEventOfAnExpiry(t *testing.T) {
 		restored := mustOpenTuned(t, path+".copy", nil, tune)
 		mustEqual(t, "events", mustGather(t, restored.History(t.Context(), 1)), []Event{{Seq: 2, Time: clock.now(), Kind: EventClosest}})
 		mustDo(t, restored.Check(t.Context()))
+	}
+}
+
+func TestAllKeepsTheExpiryAndDataOfItsCommit(t *testing.T) {
+	db, crowd := mustOpenMemory(t, nil), newCrowd(200, 1)
+	for round := range int64(3) {
+		for i := range crowd {
+			crowd[i].Expires, crowd[i].Data = time.Unix(1<<32+round+int64(i), 0), []byte{byte(round), byte(i)}
+		}
+		mustDo(t, db.Put(crowd...))
+		var got []Point
+		for p, err := range db.All(t.Context()) {
+			mustDo(t, errors.Join(err, db.Put(pt(crowd[len(crowd)-1-len(got)].ID, 0, 0))))
+			got = append(got, p)
+		}
+		mustEqual(t, "points", got, crowd)
 	}
 }

@@ -22,7 +22,7 @@ func (db *DB) Get(id string) (Point, error) {
 		if !ok {
 			return notFound(id)
 		}
-		p = Point{ID: id, Coords: slices.Clone(s.points.set.Coords(slot)), Expires: timeOf(s.points.deadlines.get(slot))}
+		p = Point{ID: id, Coords: slices.Clone(s.points.set.Coords(slot)), Expires: timeOf(s.points.deadlines.at.get(slot))}
 		refs[0] = s.points.refs.get(slot)
 		if refs[0] != 0 {
 			s.payloads.unsaved.Find(refs[:], data[:])
@@ -91,14 +91,14 @@ func (db *DB) All(ctx context.Context) iter.Seq2[Point, error] {
 // contents is a copy of the points, with refs in place of their Data.
 type contents struct {
 	*live.Snapshot
-	refs      perSlot[dbfile.Ref]
-	deadlines deadlines
+	refs    slotBlocks[dbfile.Ref]
+	expires slotBlocks[int64]
 }
 
 // beginContents returns a function that must be called once, and needs no lock.
 func (p *points) beginContents() (finish func() contents) {
-	finishSnapshot, refs, deadlines := p.set.BeginSnapshot(), p.refs.clone(), p.deadlines.clone()
-	return func() contents { return contents{finishSnapshot(), refs, deadlines} }
+	finishSnapshot, refs, expires := p.set.BeginSnapshot(), p.refs.snapshot(), p.deadlines.at.snapshot()
+	return func() contents { return contents{finishSnapshot(), refs, expires} }
 }
 
 func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point) bool) error {
@@ -125,7 +125,7 @@ func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point
 				return err
 			}
 			slot := first + i
-			if !yield(Point{all.ID(slot), slices.Clone(all.Coords(slot)), data[i], timeOf(all.deadlines.get(slot))}) {
+			if !yield(Point{all.ID(slot), slices.Clone(all.Coords(slot)), data[i], timeOf(all.expires.get(slot))}) {
 				return nil
 			}
 		}

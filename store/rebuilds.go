@@ -33,7 +33,8 @@ func (db *DB) shrinkPoints(ctx context.Context) error {
 	var ready <-chan struct{}
 	err := db.update(func(s *state) {
 		if p := s.points; p != nil {
-			p.refs, p.deadlines = p.refs.clone(), p.deadlines.clone()
+			p.refs.shrink()
+			p.deadlines.shrink()
 			p.set.Shrink()
 			ready = p.set.Pending()
 			db.settleLater()
