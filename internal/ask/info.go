@@ -3,6 +3,7 @@ package ask
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/output"
@@ -35,6 +36,7 @@ func (Info) Answer(ctx context.Context, src *Source, to *Reply) error {
 		output.Int(stats.HistorySince).As("history_since"),
 		output.Bytes(stats.FileBytes).As("file_bytes"),
 		output.Time(stats.LastCheckpoint).As("last_checkpoint"),
+		output.Text(fmt.Sprintf("%016x", stats.Epoch)).As("epoch"),
 	)...)
 }
 

@@ -27,7 +27,7 @@ func (c *call) run(ctx context.Context, v verb, args []string) error {
 		c.subject, c.operands = c.session.subject, args
 		return v.run(ctx, c)
 	}
-	c.subject = &subject{}
+	c.subject = &subject{warn: c.notes}
 	if len(args) > 0 {
 		c.subject.name, c.operands = args[0], args[1:]
 	}

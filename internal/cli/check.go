@@ -27,5 +27,12 @@ func check(ctx context.Context, c *call) error {
 	if err != nil {
 		return err
 	}
-	return c.summarizeState(fmt.Sprintf("%s: ok, %s", output.Escape(c.subject.name), units.Count(stats.Points, "point")), stats)
+	sentence := fmt.Sprintf("%s: ok, %s", output.Escape(c.subject.name), units.Count(stats.Points, "point"))
+	if stats.DroppedCommits > 0 {
+		sentence += fmt.Sprintf("; %s dropped as the torn tail of a crash", units.Count(stats.DroppedCommits, "commit"))
+	}
+	return c.summarize(sentence,
+		output.Int(stats.Points).As("points"),
+		output.Int(stats.Seq).As("seq"),
+		output.Int(stats.DroppedCommits).As("dropped_commits"))
 }

@@ -35,10 +35,14 @@ func salvage(ctx context.Context, c *call) error {
 		sentence += fmt.Sprintf("\nlost %s, and the data of %s; replayed %s from the log",
 			units.Count(report.LostPoints, "point"), units.Count(report.LostData, "point"), units.Count(report.Commits, "commit"))
 	}
+	if report.LostCommits > 0 {
+		sentence += fmt.Sprintf(", and lost %d", report.LostCommits)
+	}
 	return c.summarize(sentence,
 		output.Int(report.Points).As("points"),
 		output.Int(report.LostPoints).As("lost_points"),
 		output.Int(report.LostData).As("lost_data"),
 		output.Int(report.Commits).As("commits"),
-		output.Texts(report.Problems).As("problems"))
+		output.Texts(report.Problems).As("problems"),
+		output.Int(report.LostCommits).As("lost_commits"))
 }

@@ -28,7 +28,7 @@ func TestScripts(t *testing.T) {
 		Dir:                 "testdata",
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
-			env.Vars = append(env.Vars, "AIRPORTS="+airports, raceSetting)
+			env.Vars = append(env.Vars, "AIRPORTS="+airports, "TESTDATA="+filepath.Dir(airports), raceSetting)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){

@@ -32,7 +32,7 @@ func (c *call) withSource(flags *sourceFlags, use func(*ask.Source) error) (err 
 		return err
 	}
 	if flags.with != "" {
-		second := &subject{name: flags.with}
+		second := &subject{name: flags.with, warn: c.notes}
 		if c.subject.isAt(flags.with) { // The shell's own lock would keep it out.
 			second = c.subject
 		} else {

@@ -10,6 +10,7 @@ import (
 	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
@@ -24,6 +25,8 @@ type subject struct {
 	db       *store.DB
 	writable bool
 	inMemory bool
+	warn     func(lines ...string) // nil to say nothing
+	dropped  int                   // the commits that it has warned of
 }
 
 // noMetric is the metric of a database whose first points are to choose it.
@@ -110,10 +113,28 @@ func (s *subject) open(opts *store.Options) error {
 		return missingError(s.name)
 	}
 	db, err := store.Open(s.name, opts)
-	if err == nil {
-		s.db, s.writable = db, !opts.ReadOnly
+	if err != nil {
+		return err
 	}
-	return err
+	s.db, s.writable = db, !opts.ReadOnly
+	return s.warnOfTornTail()
+}
+
+// warnOfTornTail says what a crash has cost, once, though the subject be reopened.
+func (s *subject) warnOfTornTail() error {
+	stats, err := s.db.Stats()
+	if err != nil || s.warn == nil {
+		return err
+	}
+	if stats.DroppedCommits > s.dropped {
+		s.dropped = stats.DroppedCommits
+		s.warn(fmt.Sprintf("%s: a crash left the end of the log torn, so it opens at seq %d, without %s not known to have been synced",
+			s.name, stats.Seq, units.Count(s.dropped, "commit")))
+	}
+	if stats.KeptLog != "" {
+		s.warn(fmt.Sprintf("%s: some of those commits are intact, so the log is kept as %s; cpdb does not need it", s.name, stats.KeptLog))
+	}
+	return nil
 }
 
 // create makes the database with what fill puts in it, or else makes nothing.

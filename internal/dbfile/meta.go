@@ -68,7 +68,8 @@ func (m *Meta) encode() []byte {
 // From format 2 on, the metadata ends with tagged fields. A field is stored only
 // if it is not zero, and a reader refuses a tag that it does not know. So a new
 // feature takes a new tag, and shuts older programs out of just the databases
-// that use it. A tag's meaning never changes.
+// that use it. A tag's meaning never changes. A new bucket needs a tag for as long
+// as it exists, even empty, or an older program would take it for damage.
 const (
 	tagTime = 1 + iota
 	tagEpoch
