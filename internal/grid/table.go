@@ -3,6 +3,7 @@ package grid
 import (
 	"iter"
 
+	"github.com/cpdb/cpdb/internal/grow"
 	"github.com/cpdb/cpdb/internal/prefetch"
 )
 
@@ -14,6 +15,7 @@ import (
 type Table struct {
 	entries []entry
 	used    int
+	spare   grow.Spare[entry]
 }
 
 // An entry is a hash above a slot plus one. Zero is empty.
@@ -25,7 +27,7 @@ func (e entry) hash() uint32 { return uint32(e >> 32) }
 func (e entry) slot() uint32 { return uint32(e) - 1 }
 
 // NewTable returns a table with room for n slots, and some to spare.
-func NewTable(n int) *Table { return &Table{entries: make([]entry, n+n*2/3+8)} }
+func NewTable(n int) *Table { return &Table{entries: make([]entry, n+n*2/3+slack)} }
 
 func (t *Table) home(hash uint32) int { return int(uint64(hash) * uint64(len(t.entries)) >> 32) }
 
@@ -60,8 +62,12 @@ func (t *Table) Add(hash, slot uint32) {
 // reserve counts n more slots, and keeps the table at most three quarters full.
 func (t *Table) reserve(n int) {
 	t.used += n
-	if t.used > len(t.entries)/4*3 {
+	switch limit := len(t.entries) / 4 * 3; {
+	case t.used > limit:
 		t.resize(2 * t.used)
+	case t.spare.Due(t.used, limit):
+		size := 2*(limit+1) + slack
+		t.spare.Prepare(size, size)
 	}
 }
 
@@ -96,9 +102,12 @@ func (t *Table) Shrink() {
 	}
 }
 
+// slack is how many entries even the smallest table has.
+const slack = 8
+
 func (t *Table) resize(size int) {
 	old := t.entries
-	t.entries = make([]entry, size+8)
+	t.entries = t.spare.Take(size + slack)
 	for _, e := range old {
 		if e != 0 {
 			t.insert(e)

@@ -3,6 +3,7 @@ package live
 import (
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/grow"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -15,6 +16,8 @@ type candidates struct {
 	ends   []end         // ends[0] is not used
 	unused endIndex      // a list through next
 	heap   []candidate
+
+	spareEndOf grow.Spare[endIndex]
 }
 
 // An endIndex is a position in ends, or 0 for none.

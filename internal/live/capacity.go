@@ -2,15 +2,6 @@ package live
 
 import "slices"
 
-// withRoom returns s with room for n more. It grows by half, where append's
-// quarter would have each element copied five times on average.
-func withRoom[T any](s []T, n int) []T {
-	if len(s)+n <= cap(s) {
-		return s
-	}
-	return append(make([]T, 0, len(s)+len(s)/2+8*n), s...)
-}
-
 // shrunk returns s, moved to a smaller array if most of its own is unused.
 func shrunk[T any](s []T) []T {
 	if len(s) < cap(s)/4 && cap(s) > 1024 {

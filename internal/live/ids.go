@@ -3,6 +3,8 @@ package live
 import (
 	"slices"
 	"strings"
+
+	"github.com/cpdb/cpdb/internal/grow"
 )
 
 const (
@@ -47,6 +49,7 @@ func (n *idList) less(a, b int) bool { return n.ID(a) < n.ID(b) }
 // clone the same idRefs, so one tree suits both.
 type idStore struct {
 	idList
+	spareRefs     grow.Spare[idRef]
 	open          *strings.Builder // the last chunk, which never outgrows its first allocation
 	openSize      int
 	used, garbage int // bytes in the chunks, and those of them that no slot refers to
@@ -58,8 +61,7 @@ func newIDStore(capacity int) idStore {
 
 // cloneChunks returns a clone that has yet to be given its idRefs.
 func (d *idStore) cloneChunks() idStore {
-	clone := *d
-	clone.idList = idList{chunks: slices.Clone(d.chunks)}
+	clone := idStore{idList: idList{chunks: slices.Clone(d.chunks)}, used: d.used, garbage: d.garbage}
 	clone.openChunk(d.openSize)
 	clone.open.WriteString(d.open.String())
 	return clone
@@ -89,7 +91,7 @@ func (d *idStore) appendID(id string) idRef {
 }
 
 // addID gives an id the next slot.
-func (d *idStore) addID(id string) { d.idRefs = append(withRoom(d.idRefs, 1), d.appendID(id)) }
+func (d *idStore) addID(id string) { d.idRefs = d.spareRefs.Append(d.idRefs, d.appendID(id)) }
 
 // loadID is addID for bytes.
 func (d *idStore) loadID(id []byte) {

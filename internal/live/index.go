@@ -1,6 +1,7 @@
 package live
 
 import (
+	"github.com/cpdb/cpdb/internal/grow"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -11,8 +12,9 @@ type index struct {
 	space *space.Space
 	kind  Kind
 	idStore
-	coords []float64    // flat, by slot
-	order  space.Points // ranks pairs of slots by id
+	coords      []float64 // flat, by slot
+	spareCoords grow.Spare[float64]
+	order       space.Points // ranks pairs of slots by id
 
 	// reach is how far a put looks for a neighbour. The span and ball follow it.
 	span       float64
@@ -61,7 +63,7 @@ func (x *index) put(slot uint32, id string, arrival *probe) {
 	if int(slot) < x.Len() {
 		x.detach(slot)
 	} else {
-		x.candidates.endOf = append(withRoom(x.candidates.endOf, 1), 0)
+		x.candidates.endOf = x.candidates.spareEndOf.Append(x.candidates.endOf, 0)
 	}
 	x.setPoint(slot, id, arrival.coords)
 	x.attach(slot, arrival)
@@ -74,7 +76,7 @@ func (x *index) setPoint(slot uint32, id string, coords []float64) {
 		copy(x.at(slot), coords)
 		return
 	}
-	x.coords = append(withRoom(x.coords, len(coords)), coords...)
+	x.coords = x.spareCoords.Append(x.coords, coords...)
 	x.addID(id)
 }
 

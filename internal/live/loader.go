@@ -12,7 +12,7 @@ type Loader struct{ set *Set }
 // NewLoader returns a loader with room for n points.
 func NewLoader(sp *space.Space, kind Kind, n int) *Loader {
 	// The spare room keeps the first insert from copying everything.
-	return &Loader{newSet(sp, kind, n+n/32)}
+	return &Loader{newSet(sp, kind, n+n/16)}
 }
 
 // Add copies a point into the next slot.

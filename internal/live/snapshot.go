@@ -65,7 +65,7 @@ func (s *Set) beginSnapshotClosest(k int) BegunSnapshot {
 }
 
 // maxFollowedPairs is how many candidates can be followed up for under half the cost of a join of all points.
-func (s *Set) maxFollowedPairs() int { return s.Len()/128 + maxPlacesWithoutGrid }
+func (s *Set) maxFollowedPairs() int { return s.Len()/256 + maxPlacesWithoutGrid }
 
 // snapshotAround copies the sites within radius of the ends of some
 // candidates, up to perSite points of each. By the invariant they include both
