@@ -66,6 +66,7 @@ func contests() []contest {
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), closedContests(),
 		conditionContests(),
 		withDataContests(),
+		pauseContests(), latencyContests(), watcherContests(),
 	)
 }
 
