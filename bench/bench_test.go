@@ -95,9 +95,9 @@ func TestTable(t *testing.T) {
 			row: row{target: timesAsFast(10)}, allCores: costs{0.002, 0.02}, oneCore: costs{0.004, 0.02},
 		},
 		"| 9.50× as fast | – | ≥ 10× | **short**": {row: row{target: timesAsFast(10)}, allCores: costs{2, 19}},
-		"| 3.00× the cost | – | ≤ 3× | met":       {row: row{target: timesTheCost(3)}, allCores: costs{3, 1}},
-		"| 3.10× the cost | – | ≤ 3× | **short**": {row: row{target: timesTheCost(3)}, allCores: costs{3.1, 1}},
-		"| 0.500× the cost | – | ≤ 48.0 B | **short**": {
+		"| 3.00× as much | – | ≤ 3× | met":        {row: row{target: timesTheCost(3)}, allCores: costs{3, 1}},
+		"| 3.10× as much | – | ≤ 3× | **short**":  {row: row{target: timesTheCost(3)}, allCores: costs{3.1, 1}},
+		"| 2.00× less | – | ≤ 48.0 B | **short**": {
 			row: row{unit: inBytes, target: atMost(48)}, allCores: costs{49, 98},
 		},
 		"| – | – | ≥ 4× | skipped |\n\nfile does not exist.": {
@@ -137,12 +137,15 @@ func TestScale(t *testing.T) {
 	}
 }
 
-func TestChartAndProfile(t *testing.T) {
+func TestChartFiguresAndProfile(t *testing.T) {
 	dir := t.TempDir()
-	opts := options{chart: filepath.Join(dir, "chart.svg"), cpuProfile: filepath.Join(dir, "cpu.prof")}
+	opts := options{chart: filepath.Join(dir, "chart.svg"), figures: filepath.Join(dir, "figures.md"), cpuProfile: filepath.Join(dir, "cpu.prof")}
 	tinyRun(t, "gonum", opts)
 	if _, err := profile.ParseData(must(os.ReadFile(opts.cpuProfile))); err != nil {
 		t.Error(err)
+	}
+	if figures := string(must(os.ReadFile(opts.figures))); !strings.Contains(figures, "| gonum kdtree |") || strings.Contains(figures, "≥") {
+		t.Errorf("bad figures:\n%s", figures)
 	}
 	svg := must(os.ReadFile(opts.chart))
 	if err := xml.Unmarshal(svg, new(struct{})); err != nil || !bytes.Contains(svg, []byte("gonum")) || bytes.Contains(svg, []byte("NaN")) {

@@ -19,7 +19,6 @@ const (
 
 	ink, faintInk, rule         = "#1f2328", "#59636e", "#d8dee4"
 	allCoresColor, oneCoreColor = "#0b62c4", "#9cc4ee"
-	targetColor                 = "#c4320a"
 )
 
 // A drawing is an SVG chart of ratios on a logarithmic axis.
@@ -36,7 +35,7 @@ func chart(results []result, points int) []byte {
 	}
 	d := &drawing{least: 1, most: 10}
 	for _, r := range results {
-		for _, ratio := range []float64{r.allCores.advantage(), r.oneCore.advantage(), r.neededAdvantage()} {
+		for _, ratio := range []float64{r.allCores.advantage(), r.oneCore.advantage()} {
 			d.least, d.most = min(d.least, ratio/1.2), max(d.most, ratio)
 		}
 	}
@@ -55,18 +54,10 @@ func chart(results []result, points int) []byte {
 
 func (c costs) advantage() float64 { return c.peer / c.cpdb }
 
-// neededAdvantage is the advantage that just meets the target, or 1 for none.
-func (r result) neededAdvantage() float64 {
-	if r.target.kind == noTarget {
-		return 1
-	}
-	return r.allCores.peer / r.target.allowance(r.allCores.peer)
-}
-
 func (d *drawing) heading(points int) {
 	d.text(chartMargin, 28, ink, `font-size="17" font-weight="bold"`, "How many times as fast, or as small, as each peer")
 	d.text(chartMargin, 50, faintInk, "", setting(points))
-	for i, key := range []struct{ color, name string }{{allCoresColor, "all cores"}, {oneCoreColor, "one core"}, {targetColor, "target"}} {
+	for i, key := range []struct{ color, name string }{{allCoresColor, "all cores"}, {oneCoreColor, "one core"}} {
 		x := float64(barsLeft + 100*i)
 		d.box(x, x+11, 40, 11, key.color)
 		d.text(x+17, 50, ink, "", key.name)
@@ -91,14 +82,11 @@ func (d *drawing) axis(bottom int) {
 
 // row draws bars that start at parity, and go left where the peer wins.
 func (d *drawing) row(r result, top int) {
-	all, one, needed := r.allCores.advantage(), r.oneCore.advantage(), r.neededAdvantage()
+	all, one := r.allCores.advantage(), r.oneCore.advantage()
 	d.text(chartMargin, top+16, ink, "", strings.ReplaceAll(r.work, "`", ""))
 	d.text(peerColumn, top+16, faintInk, "", r.opponent())
 	d.box(d.x(1), d.x(all), top+4, 10, allCoresColor)
 	d.box(d.x(1), d.x(one), top+14, 6, oneCoreColor)
-	if r.target.kind != noTarget {
-		d.box(d.x(needed)-1, d.x(needed)+1, top+2, 20, targetColor)
-	}
 	d.text(chartWidth-chartMargin, top+16, ink, `text-anchor="end"`, rounded(all)+"×")
 }
 

@@ -31,6 +31,7 @@ type options struct {
 	dir        string
 	cpuProfile string
 	chart      string
+	figures    string
 }
 
 func main() {
@@ -46,6 +47,7 @@ func main() {
 	flag.StringVar(&opts.dir, "dir", ".", "keep scratch files under this `directory`, which should be on a real disk")
 	flag.StringVar(&opts.cpuProfile, "cpuprofile", "", "write a profile of cpdb's timed work on all cores to this `file`")
 	flag.StringVar(&opts.chart, "svg", "", "write a chart of the ratios to this `file`")
+	flag.StringVar(&opts.figures, "figures", "", "write the table for the manual, without row names or targets, to this `file`")
 	flag.Parse()
 
 	err := fmt.Errorf("unexpected argument %q (-run picks rows)", flag.Arg(0))
@@ -114,6 +116,9 @@ func run(out io.Writer, opts options) (err error) {
 		table.finish()
 		if opts.cpuProfile != "" {
 			check(os.WriteFile(opts.cpuProfile, r.profile.merged(), 0o666))
+		}
+		if opts.figures != "" {
+			check(os.WriteFile(opts.figures, forUsers(table.results), 0o666))
 		}
 		if opts.chart != "" {
 			check(os.WriteFile(opts.chart, chart(table.results, opts.points), 0o666))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"io"
@@ -45,6 +46,18 @@ func (t *table) add(results []result) {
 	}
 }
 
+// forUsers returns the results as the manual gives them, without row names or targets.
+func forUsers(results []result) []byte {
+	var text bytes.Buffer
+	t := &table{out: &text}
+	t.line("work", "cpdb", "against", "its cost", "ratio", "on one core")
+	t.line("---", "--:", "---", "--:", "--:", "--:")
+	for _, r := range results {
+		t.line(r.work, r.unit.format(r.allCores.cpdb), r.opponent(), r.unit.format(r.allCores.peer), r.ratio(r.allCores), r.ratio(r.oneCore))
+	}
+	return text.Bytes()
+}
+
 // finish notes the peers that were absent.
 func (t *table) finish() {
 	var noted []string
@@ -58,16 +71,19 @@ func (t *table) finish() {
 
 func (r result) opponent() string { return cmp.Or(r.against, r.peer.name) }
 
-// ratio words a ratio the way round that the target does.
+// ratio words a ratio so that it is never below 1.
 func (r result) ratio(c costs) string {
-	switch {
-	case c.cpdb == 0 || c.peer == 0:
+	if c.cpdb == 0 || c.peer == 0 {
 		return nothing
-	case r.target.kind == asCostly || r.unit == inBytes:
-		return rounded(c.cpdb/c.peer) + "× the cost"
-	default:
-		return rounded(c.peer/c.cpdb) + "× as fast"
 	}
+	better, worse := "× as fast", "× as long"
+	if r.target.kind == asCostly || r.unit == inBytes {
+		better, worse = "× less", "× as much"
+	}
+	if c.cpdb <= c.peer {
+		return rounded(c.peer/c.cpdb) + better
+	}
+	return rounded(c.cpdb/c.peer) + worse
 }
 
 func (r result) goal() string {
