@@ -96,7 +96,7 @@ func (b Builder[K, S]) build(ctx context.Context, run Run[K]) *Node[K, S] {
 
 	var middle int
 	if axis, cut, ok := b.chooseCut(run); ok {
-		node.axis, node.cut, middle = int32(axis), cut, b.divide(run, axis, cut)
+		node.axis, node.cut, middle = int32(axis), cut, run.divide(axis, cut)
 	} else {
 		if b.Tiebreak != nil {
 			slices.SortFunc(run.Keys, b.Tiebreak)
@@ -176,26 +176,6 @@ func (b Builder[K, S]) chooseCut(run Run[K]) (axis int, cut float64, ok bool) {
 		median++
 	}
 	return axis, values[median], true
-}
-
-// divide moves the points below cut to the front and counts them. Equal
-// points stay together.
-func (b Builder[K, S]) divide(run Run[K], axis int, cut float64) int {
-	below := 0
-	for i := range run.Keys {
-		// Swapping every point costs less than a branch that cannot be predicted.
-		p, q := run.Coords[i*b.Axes:][:b.Axes], run.Coords[below*b.Axes:][:b.Axes]
-		step := 0
-		if p[axis] < cut {
-			step = 1
-		}
-		for j := range p {
-			p[j], q[j] = q[j], p[j]
-		}
-		run.Keys[i], run.Keys[below] = run.Keys[below], run.Keys[i]
-		below += step
-	}
-	return below
 }
 
 // refit recomputes the box from the node's points or children.
