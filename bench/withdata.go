@@ -6,8 +6,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/pointgen"
@@ -149,28 +147,9 @@ func measureStalls(t *trial, l *lab) {
 // longestWait has a writer and a reader each make a call every millisecond while
 // some work runs, and returns the time of the slowest.
 func (db dataStore) longestWait(puts script, work func()) (seconds float64) {
-	calls := []func(i int){
-		func(i int) { check(db.Put(db.point(puts, i))) },
-		func(i int) { expect(len(must(db.Get(puts.id(puts.len()-1-i))).Data), dataBytes) },
-	}
-	longest, errs := make([]float64, len(calls)), make([]error, len(calls)+1)
-	var done atomic.Bool
-	var callers sync.WaitGroup
-	for c, call := range calls {
-		callers.Go(func() {
-			errs[c] = attempt(func() {
-				for i := 0; i == 0 || !done.Load(); i++ {
-					longest[c] = max(longest[c], clock(func() { call(i % puts.len()) }))
-					time.Sleep(time.Millisecond)
-				}
-			})
-		})
-	}
-	errs[len(calls)] = attempt(work)
-	done.Store(true)
-	callers.Wait()
-	check(errors.Join(errs...))
-	return slices.Max(longest)
+	return longestCall(work,
+		func(i int) { check(db.Put(db.point(puts, i%puts.len()))) },
+		func(i int) { expect(len(must(db.Get(puts.id(puts.len()-1-i%puts.len()))).Data), dataBytes) })
 }
 
 // firstReadContest times the read that loads the points. It shares the cores with
