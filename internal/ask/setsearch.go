@@ -2,8 +2,11 @@ package ask
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"iter"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/column"
@@ -23,6 +26,9 @@ type setSearch struct {
 func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option) (*setSearch, error) {
 	a, err := s.loadSet(ctx, n)
 	if err != nil {
+		if flag, unknown := perSourceFlag(err); unknown && s.With != nil {
+			err = fmt.Errorf("%w (--with-%s is for the second source alone)", err, flag)
+		}
 		return nil, err
 	}
 	if s.With == nil {
@@ -30,6 +36,9 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 	}
 	b, err := s.With.loadSet(ctx, need{fields: n.fields, inRowOrder: n.inRowOrder})
 	if err != nil {
+		if flag, unknown := perSourceFlag(err); unknown {
+			err = fmt.Errorf("%w (--with-%s replaces --%[2]s for this source, and --with-%[2]s '' lifts it)", err, flag)
+		}
 		return nil, err
 	}
 	if err := reconcile(a, b); err != nil {
@@ -44,6 +53,14 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 		}
 	}
 	return &setSearch{a, b, slices.Concat(options, conditionsOn(a.values.Concat(b.values)), []query.Option{query.Against(b.Points)})}, nil
+}
+
+// perSourceFlag reports whether err is about an unknown column in a flag that
+// each source may have its own of, and returns the flag's name.
+func perSourceFlag(err error) (name string, unknown bool) {
+	cause, _ := errors.AsType[column.UnknownError](err)
+	name = strings.TrimPrefix(cause.Flag, "--")
+	return name, name == "where" || name == "radius"
 }
 
 // searchOf returns the search for pairs within one set.

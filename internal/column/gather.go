@@ -26,9 +26,17 @@ func newUse(flag, name string, p parser) *Use {
 	return &Use{Flag: flag, Name: name, parser: p, ifBlank: ifBlank}
 }
 
+// An UnknownError says that a flag names none of the columns.
+type UnknownError struct {
+	Flag string // such as --where
+	error
+}
+
+func (e UnknownError) Unwrap() error { return e.error }
+
 // Unknown returns the error for a name that is none of the columns.
 func (u *Use) Unknown(columns []string) error {
-	return invalid.Errorf("%s: there is no column %s among %s", u.Flag, quote.Text(u.Name), quote.List(columns))
+	return UnknownError{u.Flag, invalid.Errorf("%s: there is no column %s among %s", u.Flag, quote.Text(u.Name), quote.List(columns))}
 }
 
 func (u *Use) badValue(cause error) error {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+	"slices"
 
 	"github.com/cpdb/cpdb/internal/units"
 )
@@ -96,17 +97,27 @@ func (s *scene) drawAxes(v *view) {
 	s.lines(grid, 1, gridInk)
 }
 
-// drawList names the numbered pairs, below the inset.
+// drawList names the numbered pairs, below the inset. If some pair's names are
+// too long for one line, each name gets a line of its own.
 func (s *scene) drawList() {
-	const rowHeight = 26
 	left, right := insetPanel.min.x+sidebarIndent, insetPanel.max.x
+	distance := func(p Pair) string { return s.fitted(s.distance(p), s.fonts.body, (right-left)/2) }
+	room := func(p Pair) float64 { return right - left - s.fonts.body.width(distance(p)+"  ") }
+	twoLines := slices.ContainsFunc(s.numbered(), func(p Pair) bool { return s.fonts.body.width(s.pairName(p)) > room(p) })
+	rowHeight := 26.0
+	if twoLines {
+		rowHeight = 30
+	}
 	y := insetPanel.max.y + 30
 	for rank, p := range s.numbered() {
-		distance := s.fitted(s.distance(p), s.fonts.body, (right-left)/2)
-		room := right - left - s.fonts.body.width(distance+"  ")
 		s.badge(rank, vec{insetPanel.min.x + badgeRadius, y - 5})
-		s.text(s.pairName(p, room), vec{left, y}, alignLeft, s.fonts.body, textInk)
-		s.text(distance, vec{right, y}, alignRight, s.fonts.body, quietInk)
+		if twoLines {
+			s.text(s.fitted(s.id(p.I), s.fonts.small, room(p)), vec{left, y - 7}, alignLeft, s.fonts.small, textInk)
+			s.text(s.fitted(s.id(p.J), s.fonts.small, room(p)), vec{left, y + 6}, alignLeft, s.fonts.small, textInk)
+		} else {
+			s.text(s.pairName(p), vec{left, y}, alignLeft, s.fonts.body, textInk)
+		}
+		s.text(distance(p), vec{right, y}, alignRight, s.fonts.body, quietInk)
 		y += rowHeight
 	}
 	if more := len(s.Pairs) - maxNumbered; more > 0 {
@@ -114,15 +125,7 @@ func (s *scene) drawList() {
 	}
 }
 
-// pairName joins the two ids within width. A short id leaves its spare room to the other.
-func (s *scene) pairName(p Pair, width float64) string {
-	const joiner = " – "
-	f := s.fonts.body
-	width -= f.width(joiner)
-	b := s.fitted(s.id(p.J), f, width/2)
-	a := s.fitted(s.id(p.I), f, width-f.width(b))
-	return a + joiner + s.fitted(s.id(p.J), f, width-f.width(a))
-}
+func (s *scene) pairName(p Pair) string { return s.showable(s.id(p.I)+" – "+s.id(p.J), s.fonts.body) }
 
 func (s *scene) panel(b box) {
 	s.fill(b.shrunk(-1), frameInk)
@@ -141,9 +144,14 @@ func (s *scene) tag(text string, at vec, f *face, ink color.NRGBA) {
 
 // fitted makes a user's text safe to show and no wider than width.
 func (s *scene) fitted(text string, f *face, width float64) string {
+	return f.shorten(s.showable(text, f), width)
+}
+
+// showable escapes what the canvas cannot show, or must not.
+func (s *scene) showable(text string, f *face) string {
 	text = printable(text)
 	if !s.hasOwnFonts() {
 		text = escape(text, f.has)
 	}
-	return f.shorten(text, width)
+	return text
 }

@@ -7,6 +7,7 @@
 package units
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"math/big"
@@ -115,23 +116,40 @@ func Format(distance float64, m metric.Metric) string {
 	}
 }
 
-// roundUp prints x × 10^shift to at most the given significant digits.
+// roundUp prints x × 10^shift to at most the given significant digits. It rounds
+// the shortest decimal that reads back as x, so 0.1 stays 0.1.
 func roundUp(x float64, digits, shift int) string {
-	mantissa, exponent, finite := strings.Cut(strconv.FormatFloat(x, 'e', -1, 64), "e")
+	var buffer [32]byte
+	mantissa, exponent, finite := bytes.Cut(strconv.AppendFloat(buffer[:0], x, 'e', -1, 64), []byte("e"))
 	if !finite {
-		return mantissa
+		return string(mantissa)
 	}
-	all := strings.Replace(mantissa, ".", "", 1)
-	kept := all[:min(digits, len(all))]
-	// These parse what strconv has just printed, so they cannot fail.
-	n, _ := strconv.Atoi(kept)
-	power, _ := strconv.Atoi(exponent)
-	if len(kept) < len(all) {
-		n++
+	// The result is n × 10^power.
+	n, kept := 0, 0
+	for _, c := range mantissa {
+		if c < '0' { // the decimal point, or the sign of -0
+			continue
+		}
+		if kept == digits { // A shortest decimal does not end in 0, so something is being cut.
+			n++
+			break
+		}
+		n, kept = 10*n+int(c-'0'), kept+1
 	}
-	x, _ = strconv.ParseFloat(strconv.Itoa(n)+"e"+strconv.Itoa(power+shift-len(kept)+1), 64)
+	power, _ := strconv.Atoi(string(exponent)) // strconv has just printed it.
+	x = decimal(n, power+shift-kept+1)
 	if x != 0 && (x < 1e-6 || x >= 1e12) {
 		return strconv.FormatFloat(x, 'e', -1, 64)
 	}
 	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+// decimal returns the float nearest to n × 10^power, for a small n.
+func decimal(n, power int) float64 {
+	const exactPowers = 22 // A float holds 10^22 exactly, so one division rounds once.
+	if -exactPowers <= power && power <= 0 {
+		return float64(n) / math.Pow10(-power)
+	}
+	x, _ := strconv.ParseFloat(strconv.Itoa(n)+"e"+strconv.Itoa(power), 64)
+	return x
 }
