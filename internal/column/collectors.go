@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -130,6 +131,18 @@ func (c *nearColumn) keep() {
 }
 
 func (c *nearColumn) handOver(to *Values) { to.Near = append(to.Near, c.Near) }
+
+// doubt points out times that could all be a spreadsheet's dates, which count days: 42382.5 is in 2016. Else it returns "".
+func (c *nearColumn) doubt() string {
+	const least, most = int64(20_000 * time.Second), int64(60_000 * time.Second) // as days, 1954 to 2064
+	isOther := func(t int64) bool { return t != BlankTime && (t < least || t > most) }
+	if len(c.Times) <= c.blanks.Rows || slices.ContainsFunc(c.Times, isOther) {
+		return ""
+	}
+	days := strconv.FormatFloat(float64(c.TimeGap)/float64(24*time.Hour), 'g', 7, 64)
+	return fmt.Sprintf("column %s was read as seconds; if it has a spreadsheet's dates, which count days, give --near %s",
+		quote.Text(c.Name), c.withGap(days))
+}
 
 // maxRadius is the limit on a coordinate, so that two radii and a distance cannot overflow.
 const maxRadius = 1e300

@@ -61,7 +61,7 @@ func TestEqualValuesShareAKey(t *testing.T) {
 		{text("0"), text("-0.0"), Number(math.Copysign(0, -1))},
 		{text("-2.50"), Number(-2.5)},
 		{json("9007199254740993"), text("9007199254740993")}, {json("9007199254740992")},
-		{text("Café"), json(`"Caf\u00e9"`)}, {text("café")},
+		{text("Café"), json(`" Café\u00a0"`), json(`"Caf\u00e9"`)}, {text("café")},
 		{json(`{"a": [1, 2]}`), json(`{"a":[1,2]}`)},
 		{json("true"), text("true")},
 	}

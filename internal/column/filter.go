@@ -74,8 +74,7 @@ func (f *filter) compareWith(value, operator string, p parser) error {
 		f.compare = f.orAsTimes(f.withNumber(x, text), v, operator, p)
 		return errNumber
 	}
-	wanted := []byte(text)
-	f.compare = func(v *Value) (int, error) { return bytes.Compare(v.asText(), wanted), nil }
+	f.compare = func(other *Value) (int, error) { return bytes.Compare(other.asText(), v.text), nil }
 	return nil
 }
 

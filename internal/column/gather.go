@@ -210,3 +210,16 @@ func (g *Gatherer) Notes() []Note {
 	}
 	return notes
 }
+
+// Doubts returns a warning for each column that may have been misread.
+func (g *Gatherer) Doubts() []string {
+	var doubts []string
+	for _, c := range g.collectors {
+		if near, ok := c.(*nearColumn); ok {
+			if doubt := near.doubt(); doubt != "" {
+				doubts = append(doubts, doubt)
+			}
+		}
+	}
+	return doubts
+}

@@ -182,6 +182,9 @@ func (r *storedRun) notes() []string {
 	for _, note := range r.gatherer.Notes() {
 		notes = append(notes, fmt.Sprintf("%s: %s %s", r.Name, countPoints(note.Rows), note.Text))
 	}
+	for _, doubt := range r.gatherer.Doubts() {
+		notes = append(notes, r.Name+": "+doubt)
+	}
 	if r.kept == 0 && r.seen > r.skipped {
 		notes = append(notes, r.Name+": no point meets --where")
 	}

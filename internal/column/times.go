@@ -58,7 +58,6 @@ func newTimeParser(format string) (timeParser, error) {
 
 // parse reads a date with an optional clock and zone. With no zone it is in UTC.
 func (p *timeParser) parse(text []byte) (time.Time, error) {
-	text = bytes.TrimSpace(text)
 	for _, layout := range p.layouts {
 		t, err := time.Parse(layout, string(text))
 		switch {

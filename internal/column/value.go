@@ -31,7 +31,7 @@ const (
 	binary                   // number is set, and not text
 )
 
-// Text returns the value of a text, which is blank if it has only spaces.
+// Text returns the value of a text. Spaces around it do not count, as in delimited text they do not.
 func Text(text []byte) (v Value) {
 	v.SetText(text)
 	return v
@@ -60,9 +60,12 @@ func Number(x float64) Value {
 
 // SetText sets v to Text(text) in place.
 func (v *Value) SetText(text []byte) {
+	if len(text) > 0 && (int8(text[0]) <= ' ' || int8(text[len(text)-1]) <= ' ') { // or outside ASCII
+		text = bytes.TrimSpace(text)
+	}
 	v.text, v.kind = text, written
-	if len(text) == 0 || int8(text[0]) <= ' ' && len(bytes.TrimSpace(text)) == 0 {
-		v.text, v.kind = nil, blank
+	if len(text) == 0 {
+		v.kind = blank
 	}
 }
 

@@ -159,6 +159,9 @@ func (c *conditions) notes() []string {
 	for _, note := range c.gatherer.Notes() {
 		notes = append(notes, c.reader.src.Place(note.Line)+": "+table.CountRows(note.Rows, note.Text))
 	}
+	for _, doubt := range c.gatherer.Doubts() {
+		notes = append(notes, c.reader.src.Name+": "+doubt)
+	}
 	if !c.passed && c.reader.filtered.rows > 0 {
 		notes = append(notes, c.reader.src.Name+": no row meets --where")
 	}

@@ -189,6 +189,7 @@ func TestGatheredColumns(t *testing.T) {
 		{file: oneColumn("soon"), given: near("v=1h"), fails: `"soon" is not a time|--skip-bad`},
 		{file: oneColumn("2016-01-02"), opts: skipBad, given: near("v=10"), fails: "needs a unit|--near v=10s"},
 		{file: oneColumn("3500"), given: near("v=100m"), fails: "--near v=100 is|--near v=100min"},
+		{file: oneColumn("42382.5"), given: near("v=6h"), want: "[1] [42382500000000]", says: "count days|--near v=0.25"},
 		{file: oneColumn("35"), given: near("v=100min"), want: "[1] [35000000000]"},
 		{file: oneColumn("1452603731"), given: near("v=5m"), want: "[1] [1452603731000000000]"},
 		{file: oneColumn("1", "high"), given: near("v=1"), fails: `column "v": "high" is not a number`, place: "in:3:"},

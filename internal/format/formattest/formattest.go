@@ -12,9 +12,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -89,6 +91,7 @@ func Fuzz(f *testing.F, seeds []Case) {
 	}
 	f.Fuzz(func(t *testing.T, file string, skipBad bool) {
 		drainStream(t, file, datafile.Options{SkipBad: skipBad})
+		checkThinned(t, file)
 		p, err := Load(t, "in", file, datafile.Options{SkipBad: skipBad})
 		if err != nil {
 			if !strings.HasPrefix(err.Error(), "in:") {
@@ -113,6 +116,26 @@ func CheckStorable(t *testing.T, p *datafile.Points) {
 			t.Fatalf("point %+v repeats an id, or %v", point, err)
 		}
 		seen[point.ID] = true
+	}
+}
+
+// checkThinned reads a file under conditions, and copies rows of it if it can.
+func checkThinned(t *testing.T, file string) {
+	original, err := datafile.NewOriginal(t.Context(), "in", io.NewSectionReader(strings.NewReader(file), 0, int64(len(file))))
+	Must(t, err)
+	defer func() { Must(t, original.Close()) }()
+	conditions := column.Conditions{Where: []string{"x>=1"}, Same: []string{"id"}, KeepLowest: "y"}
+	p, err := original.Load(t.Context(), datafile.Options{SkipBad: true, Fields: []string{"x", "id"}, Conditions: conditions})
+	if err != nil {
+		return
+	}
+	rows := p.Values.Order()
+	if len(rows) != p.Len() || len(p.Values.Same[0]) != p.Len() {
+		t.Fatalf("%d points have the values %+v", p.Len(), p.Values)
+	}
+	if original.CanCopyTo("out") {
+		slices.Sort(rows)
+		Must(t, original.CopyRows(t.Context(), io.Discard, "out", rows))
 	}
 }
 
