@@ -51,14 +51,20 @@ var handles struct {
 	all []*handle
 }
 
-// lock opens and locks the file at path.
+// lock opens and locks the file at path. Each try looks the path up again, since
+// the holder may be putting a compacted file in its place.
 func lock(path string, mode access) (*handle, error) {
 	deadline := time.Now().Add(lockWait)
-	h, shared, err := claim(path, mode)
+	h, err := tryLock(path, mode)
 	for errors.Is(err, ErrLocked) && time.Now().Before(deadline) {
 		time.Sleep(lockWait / 10)
-		h, shared, err = claim(path, mode)
+		h, err = tryLock(path, mode)
 	}
+	return h, err
+}
+
+func tryLock(path string, mode access) (*handle, error) {
+	h, shared, err := claim(path, mode)
 	if err != nil || shared {
 		return h, err
 	}
@@ -123,7 +129,7 @@ func (h *handle) forget() {
 
 func (h *handle) open(path string, mode access) (fs.FileInfo, error) {
 	opts := &bbolt.Options{
-		ReadOnly: mode == reading, Timeout: lockWait,
+		ReadOnly: mode == reading, Timeout: time.Nanosecond, // one try; 0 would wait for ever
 		PageSize: pageBytes, NoStatistics: true, FreelistType: bbolt.FreelistMapType,
 		OpenFile: func(string, int, os.FileMode) (_ *os.File, err error) {
 			h.os, err = openFile(path, mode)

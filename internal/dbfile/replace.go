@@ -52,7 +52,11 @@ func (f *File) Replace(d *Draft) error {
 	old := f.handle
 	f.become(d.File)
 	f.mu.Unlock()
-	return errors.Join(vfs.For(f.path).SyncDir(filepath.Dir(f.path)), old.release())
+	err := vfs.For(f.path).SyncDir(filepath.Dir(f.path))
+	if err == nil { // Until now a crash could have brought the old file back.
+		err = vfs.Drain(old.os)
+	}
+	return errors.Join(err, old.release())
 }
 
 func (f *File) rename(d *Draft) error {

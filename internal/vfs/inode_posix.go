@@ -65,3 +65,21 @@ func Gone(path string, file fs.FileInfo) bool {
 	now, err := os.Stat(path)
 	return errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(now, file)
 }
+
+// drainStep is how much Drain frees at once, and the least that it leaves.
+const drainStep = 4 << 20
+
+// Drain frees most of a file that has no name left, a little at a time. Closing it
+// would free all at once, and other files' syncs would wait for that.
+func Drain(file *os.File) error {
+	info, err := file.Stat()
+	if err != nil || info.Sys().(*syscall.Stat_t).Nlink != 0 {
+		return err
+	}
+	for size := info.Size() - drainStep; size >= drainStep; size -= drainStep {
+		if err := errors.Join(file.Truncate(size), file.Sync()); err != nil {
+			return err
+		}
+	}
+	return nil
+}

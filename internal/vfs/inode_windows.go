@@ -13,3 +13,6 @@ func ShareAccess(string, fs.FileInfo) error { return nil }
 
 // Gone is false, since Windows does not let an open file be removed or renamed.
 func Gone(string, fs.FileInfo) bool { return false }
+
+// Drain has nothing to do, since no open file is without a name.
+func Drain(*os.File) error { return nil }
