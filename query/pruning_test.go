@@ -95,6 +95,31 @@ func TestTiesUnderConditionsTakeLinearWork(t *testing.T) {
 	checkEachPointQuestions(t, "parallel lines", line, 2*n, 5, query.Against(query.Points{Dim: 2, Coords: far, Metric: metric.Chebyshev}))
 }
 
+func TestCommonValuesThatMustDifferTakeLinearWork(t *testing.T) {
+	const n = 21000
+	pts, first, second := query.Points{Dim: 2, Coords: pointgen.Uniform.Points(1, n, 2)}, make([]int, n), make([]int, n)
+	for i := 0; i < n; i += 3 { // the first of each three differs from no point in both
+		first[i+1], second[i+2] = 1+i, 1+i
+	}
+	checkWork(t, "points without a partner", n, searchWork, func(opts ...query.Option) error {
+		pairs, err := query.Nearest(t.Context(), pts, 1, append(opts, query.Different(first), query.Different(second))...)
+		if len(pairs) != n/3*2 {
+			t.Errorf("%d points have a partner, want %d", len(pairs), n/3*2)
+		}
+		return err
+	})
+	for i := range first {
+		first[i] = i % 2
+	}
+	checkLinear(t, "count across two kinds", n, func(opts ...query.Option) error {
+		count, err := query.CountWithin(t.Context(), pts, 2, append(opts, query.Different(first))...)
+		if count != n/2*n/2 {
+			t.Errorf("%d pairs, want %d", count, n/2*n/2)
+		}
+		return err
+	})
+}
+
 func checkEachPointQuestions(t *testing.T, name string, pts query.Points, n int, eps float64, given ...query.Option) {
 	t.Helper()
 	ctx, everything := t.Context(), math.Inf(1)

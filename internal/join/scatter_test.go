@@ -11,13 +11,13 @@ import (
 	"github.com/cpdb/cpdb/metric"
 )
 
-func TestSpecializedListingsMatchTheGeneralOnes(t *testing.T) {
+func TestSpecializedEntriesMatchTheGeneralOnes(t *testing.T) {
 	for _, axes := range []int{2, 3} {
 		for _, family := range pointgen.Families {
 			coords := family.Points(1, 500, axes)
 			cells := grid.Sample{Axes: axes}.Tightest(0.3, rand.New(rand.NewPCG(1, 0)))
-			if !slices.Equal(appendListings(nil, &cells, coords, axes, 7), appendListingsAny(nil, &cells, coords, axes, 7)) {
-				t.Errorf("%s in %d dimensions: the listings differ", family, axes)
+			if !slices.Equal(appendEntries(nil, &cells, coords, axes, 7), appendEntriesAny(nil, &cells, coords, axes, 7)) {
+				t.Errorf("%s in %d dimensions: the entries differ", family, axes)
 			}
 		}
 	}
@@ -28,7 +28,7 @@ func TestAnswersSurviveAHashThatAlwaysCollides(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	// A 4×4 lattice has 24 pairs at distance 1, and few enough listings for one ordinary cell.
+	// A 4×4 lattice has 24 pairs at distance 1, and few enough entries for one ordinary cell.
 	j := New(space.Points{Space: plane, Coords: pointgen.Lattice.Points(1, 16, 2)}, Config{})
 	fit := grid.Fit{Cells: grid.Cells{Axes: []int{0, 1}, PerUnit: 0.5, Span: plane.Span(1)}, Copies: 1}
 	pairs, crowd := j.Near(&fit, 1)

@@ -146,14 +146,14 @@ func (j *Join) walkCells(ctx context.Context, s *sieve, walkers []*walker) {
 	embedded := j.Embedded()
 	parallel.Tasks(ctx, len(walkers), len(s.partitions), func(worker, part int) {
 		w := walkers[worker]
-		for listings := s.partitions[part]; len(listings) > 0 && !w.stopped; {
-			end := min(len(listings), gatherSize)
-			for end < len(listings) && listings[end].hash() == listings[end-1].hash() {
+		for entries := s.partitions[part]; len(entries) > 0 && !w.stopped; {
+			end := min(len(entries), gatherSize)
+			for end < len(entries) && entries[end].hash() == entries[end-1].hash() {
 				end++
 			}
-			w.gather(listings[:end], embedded, j.axes)
-			w.compareCells(s, listings[:end], j.axes)
-			listings = listings[end:]
+			w.gather(entries[:end], embedded, j.axes)
+			w.compareCells(s, entries[:end], j.axes)
+			entries = entries[end:]
 		}
 	})
 }
@@ -161,25 +161,25 @@ func (j *Join) walkCells(ctx context.Context, s *sieve, walkers []*walker) {
 // gatherSize is about how many embeddings are fetched before any is compared.
 const gatherSize = 256
 
-// gather copies the listings' embeddings, with all their cache misses at once.
-func (w *walker) gather(listings []listing, embedded []float64, axes int) {
-	w.gathered = slices.Grow(w.gathered[:0], len(listings)*axes)[:len(listings)*axes]
-	for _, l := range listings {
-		prefetch.Of(&embedded[int(l.slot())*axes])
+// gather copies the entries' embeddings, with all their cache misses at once.
+func (w *walker) gather(entries []entry, embedded []float64, axes int) {
+	w.gathered = slices.Grow(w.gathered[:0], len(entries)*axes)[:len(entries)*axes]
+	for _, e := range entries {
+		prefetch.Of(&embedded[int(e.slot())*axes])
 	}
-	for i, l := range listings {
+	for i, e := range entries {
 		to := w.gathered[i*axes:][:axes]
-		for axis, x := range embedded[int(l.slot())*axes:][:len(to)] {
+		for axis, x := range embedded[int(e.slot())*axes:][:len(to)] {
 			to[axis] = x
 		}
 	}
 }
 
-func (w *walker) compareCells(s *sieve, listings []listing, axes int) {
+func (w *walker) compareCells(s *sieve, entries []entry, axes int) {
 	looked := 0
-	for first, i := 0, 1; i < len(listings); i++ {
-		a := listings[i]
-		if a.hash() != listings[first].hash() {
+	for first, i := 0, 1; i < len(entries); i++ {
+		a := entries[i]
+		if a.hash() != entries[first].hash() {
 			first = i
 			continue
 		}
@@ -187,16 +187,16 @@ func (w *walker) compareCells(s *sieve, listings []listing, axes int) {
 		p, earlier := w.gathered[i*axes:][:axes], w.gathered[first*axes:i*axes]
 		for near := w.ball.Sift(p, earlier); near != 0; near &= near - 1 {
 			other := bits.TrailingZeros64(near)
-			if b := listings[first+other]; a.guest()&b.guest() == 0 {
-				w.compareListings(s, a, b, p, earlier[other*axes:])
+			if b := entries[first+other]; a.guest()&b.guest() == 0 {
+				w.compareEntries(s, a, b, p, earlier[other*axes:])
 			}
 		}
 	}
 	w.countWork(looked)
 }
 
-// compareListings passes a pair on if these two listings, and nothing else, stand for it.
-func (w *walker) compareListings(s *sieve, a, b listing, p, q []float64) {
+// compareEntries passes a pair on if these two entries, and nothing else, stand for it.
+func (w *walker) compareEntries(s *sieve, a, b entry, p, q []float64) {
 	i, j := a.slot(), b.slot()
 	if !w.pts.Across(int(i), int(j)) {
 		return
