@@ -151,18 +151,20 @@ func TestRabinsGridsFindWhatTheSampleMissed(t *testing.T) {
 	})
 }
 
-// oneBox is a box dictionary in which every cell collides with every other.
-type oneBox struct{ grid.Boxes }
+// oneCell is a grid.Contents in which every cell collides with every other.
+type oneCell struct{ grid.Contents }
 
-func (b oneBox) Add(_ grid.Cell, slot uint32) { b.Boxes.Add(grid.Cell{}, slot) }
+func (b oneCell) Add(_ grid.Cell, slot uint32) { b.Contents.Add(grid.Cell{}, slot) }
 
-func (b oneBox) Append(dst []uint32, _ grid.Cell) []uint32 { return b.Boxes.Append(dst, grid.Cell{}) }
+func (b oneCell) Append(dst []uint32, _ grid.Cell) []uint32 {
+	return b.Contents.Append(dst, grid.Cell{})
+}
 
 func TestCollidingCellsRepeatNoPair(t *testing.T) {
 	const k = 20
 	pts := inPlane(t, pointgen.Uniform, 1, 50)
 	s := newSearch(t.Context(), &pts, k, 1)
-	incremental(s, newEvenSlabs, func(int) grid.Boxes { return oneBox{grid.NewTreeBoxes()} })
+	incremental(s, newEvenSlabs, func(int) grid.Contents { return oneCell{grid.NewTreeContents()} })
 	want := ranked(pts)[:k]
 	if got, err := s.answer(); err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)

@@ -8,21 +8,21 @@ import (
 )
 
 func incrementalHashed(s *search) {
-	incremental(s, newEvenSlabs, func(n int) grid.Boxes { return grid.NewHashedBoxes(grid.NewHasher(s.rng), n) })
+	incremental(s, newEvenSlabs, func(n int) grid.Contents { return grid.NewHashedContents(grid.NewHasher(s.rng), n) })
 }
 
-func incrementalTree(s *search) { incremental(s, newEvenSlabs, newTreeBoxes) }
+func incrementalTree(s *search) { incremental(s, newEvenSlabs, newTreeContents) }
 
-func newTreeBoxes(int) grid.Boxes { return grid.NewTreeBoxes() }
+func newTreeContents(int) grid.Contents { return grid.NewTreeContents() }
 
 // incremental is Algorithm CP of Golin, Raman, Schwarz and Smid, "Simple
 // Randomized Algorithms for Closest Pair Problems". The points come in random
 // order into a grid of side δ, which is built anew whenever δ shrinks. The ith
 // point shrinks it with probability at most 2k/i, so rebuilding costs O(k) a point.
-func incremental(s *search, newSlabs func(side float64) slabs, newBoxes func(n int) grid.Boxes) {
+func incremental(s *search, newSlabs func(side float64) slabs, newContents func(n int) grid.Contents) {
 	order := s.rng.Perm(s.n)
 	build := func(points []int) *mesh {
-		g := &mesh{boxes: newBoxes(len(points)), hasher: grid.NewHasher(s.rng)}
+		g := &mesh{contents: newContents(len(points)), hasher: grid.NewHasher(s.rng)}
 		for range s.axes {
 			g.axes = append(g.axes, newSlabs(s.span))
 		}
@@ -62,9 +62,9 @@ type slabs interface {
 
 // A mesh is the paper's grid, with its operations Insert and Report.
 type mesh struct {
-	axes   []slabs
-	boxes  grid.Boxes
-	hasher grid.Hasher
+	axes     []slabs
+	contents grid.Contents
+	hasher   grid.Hasher
 
 	// Room for report.
 	indexes      []float64
@@ -77,7 +77,7 @@ func (g *mesh) insert(point int, at []float64) {
 	for axis, x := range at {
 		cell = g.extend(cell, axis, g.axes[axis].enter(x))
 	}
-	g.boxes.Add(cell, uint32(point))
+	g.contents.Add(cell, uint32(point))
 }
 
 // report returns the points in the 3^D cells around at, each once. The result is valid until the next call.
@@ -94,7 +94,7 @@ func (g *mesh) report(at []float64) []uint32 {
 	}
 	g.found = g.found[:0]
 	for _, cell := range g.cells {
-		g.found = g.boxes.Append(g.found, cell)
+		g.found = g.contents.Append(g.found, cell)
 	}
 	slices.Sort(g.found)
 	return slices.Compact(g.found) // cells whose hashes collide give their points twice

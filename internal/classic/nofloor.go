@@ -5,7 +5,7 @@ import "github.com/tidwall/btree"
 // incrementalNoFloor is the incremental algorithm on the degraded grid of its
 // paper's section 4. Without the floor function it takes O(n log n) expected
 // time, which is optimal for algorithms that only compute and compare.
-func incrementalNoFloor(s *search) { incremental(s, newDegradedSlabs, newTreeBoxes) }
+func incrementalNoFloor(s *search) { incremental(s, newDegradedSlabs, newTreeContents) }
 
 // degradedSlabs finds slabs by comparisons alone. A value joins a slab whose
 // center is within a side of it, or else becomes the center of a new one. So a

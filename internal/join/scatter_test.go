@@ -31,7 +31,7 @@ func TestAnswersSurviveAHashThatAlwaysCollides(t *testing.T) {
 	// A 4×4 lattice has 24 pairs at distance 1, and few enough entries for one ordinary cell.
 	j := New(space.Points{Space: plane, Coords: pointgen.Lattice.Points(1, 16, 2)}, Config{})
 	fit := grid.Fit{Cells: grid.Cells{Axes: []int{0, 1}, PerUnit: 0.5, Span: plane.Span(1)}, Copies: 1}
-	pairs, crowd := j.Near(&fit, 1)
+	pairs, crowd := j.SparsePairs(&fit, 1)
 	if got := slices.Collect(pairs); len(got) != 24 || len(crowd.slots()) != 0 {
 		t.Errorf("%d pairs and a crowd of %d, want 24 and none", len(got), len(crowd.slots()))
 	}

@@ -40,9 +40,9 @@ func (s *countSink) settles(w *walker, a, b *node) bool {
 	return all || none
 }
 
-// Near returns the pairs within radius that meet in ordinary cells of the
+// SparsePairs returns the pairs within radius that meet in ordinary cells of the
 // given grid, and the crowd, which holds both ends of every other such pair.
-func (j *Join) Near(fit *grid.Fit, radius float64) (pairs iter.Seq[space.Pair], crowd SlotSet) {
+func (j *Join) SparsePairs(fit *grid.Fit, radius float64) (pairs iter.Seq[space.Pair], crowd SlotSet) {
 	ctx, lists := context.Background(), perWorker(j, func() *listSink { return new(listSink) })
 	s := j.sift(ctx, fit)
 	j.walkCells(ctx, s, newWalkers(ctx, j, radius, lists))

@@ -44,7 +44,7 @@ func (x *index) buildGrid(c census) (others []uint32) {
 	if !x.gridHelps(fit) {
 		return c.leaders
 	}
-	near, oneByOne := c.join.Near(&fit, x.reach)
+	near, oneByOne := c.join.SparsePairs(&fit, x.reach)
 	for pair := range near {
 		if pair.Distance == 0 {
 			oneByOne.Add(uint32(pair.I))
@@ -72,9 +72,9 @@ func (x *index) offerAll(c census, pairs iter.Seq[space.Pair], except join.SlotS
 func (x *index) fillGrid(cells grid.Cells, c census, except join.SlotSet) (others []uint32) {
 	x.locator.cells = cells
 	if x.kind == BTree {
-		x.locator.boxes = grid.NewTreeBoxes()
+		x.locator.contents = grid.NewTreeContents()
 	} else {
-		x.locator.boxes = grid.NewHashedBoxes(cells.Hasher, len(c.leaders))
+		x.locator.contents = grid.NewHashedContents(cells.Hasher, len(c.leaders))
 	}
 	ordinary := make([]uint32, 0, len(c.leaders))
 	for i, slot := range c.leaders {
@@ -85,7 +85,7 @@ func (x *index) fillGrid(cells grid.Cells, c census, except join.SlotSet) (other
 		}
 	}
 	embedded, axes := c.join.Embedded(), x.space.Axes()
-	x.locator.boxes.AddAll(len(ordinary), func(i int) (grid.Cell, uint32) {
+	x.locator.contents.AddAll(len(ordinary), func(i int) (grid.Cell, uint32) {
 		return cells.Of(embedded[int(ordinary[i])*axes:]), c.leaders[ordinary[i]]
 	})
 	return others

@@ -16,9 +16,9 @@ const cellCapacity = 12
 // or, if that was full when it came, in the crowd: a tree that refines the grid
 // just where it is too coarse, so that a gathering never forces a rebuild.
 type locator struct {
-	cells grid.Cells
-	boxes grid.Boxes // nil where no grid helps, and all points are in the crowd
-	crowd *kdtree.Tree[treeKey]
+	cells    grid.Cells
+	contents grid.Contents // nil where no grid helps, and all points are in the crowd
+	crowd    *kdtree.Tree[treeKey]
 }
 
 // A probe is a look around one place. Aiming it starts the cache misses, so
@@ -37,7 +37,7 @@ type probe struct {
 // The grid must serve the radius.
 func (x *index) aim(pr *probe, coords []float64, radius float64) *probe {
 	pr.coords, pr.p, pr.around = coords, x.space.Embed(&pr.scratch, coords), pr.around[:0]
-	if x.locator.boxes == nil {
+	if x.locator.contents == nil {
 		return pr
 	}
 	span := x.span
@@ -46,7 +46,7 @@ func (x *index) aim(pr *probe, coords []float64, radius float64) *probe {
 	}
 	pr.own, pr.around = x.locator.cells.Of(pr.p), x.locator.cells.Around(pr.around, pr.p, span)
 	for _, cell := range pr.around {
-		x.locator.boxes.Prefetch(cell)
+		x.locator.contents.Prefetch(cell)
 	}
 	return pr
 }
@@ -56,20 +56,20 @@ func (l *locator) add(pr *probe, pt treeKey) {
 	if pr.full {
 		l.crowd.Insert(pt, pr.p)
 	} else {
-		l.boxes.Add(pr.own, pt.slot)
+		l.contents.Add(pr.own, pt.slot)
 	}
 }
 
 func (l *locator) remove(pt treeKey, p []float64) {
-	if l.boxes == nil || !l.boxes.Remove(l.cells.Of(p), pt.slot) {
+	if l.contents == nil || !l.contents.Remove(l.cells.Of(p), pt.slot) {
 		l.crowd.Delete(pt, p)
 	}
 }
 
 func (l *locator) renumber(from, to treeKey, p []float64) {
-	if l.boxes != nil {
-		if cell := l.cells.Of(p); l.boxes.Remove(cell, from.slot) {
-			l.boxes.Add(cell, to.slot)
+	if l.contents != nil {
+		if cell := l.cells.Of(p); l.contents.Remove(cell, from.slot) {
+			l.contents.Add(cell, to.slot)
 			return
 		}
 	}
@@ -86,7 +86,7 @@ func (x *index) searchNear(pr *probe, ball *space.Ball, visit visitor) int {
 	pr.slots, pr.full = pr.slots[:0], true
 	for _, cell := range pr.around {
 		before := len(pr.slots)
-		pr.slots = x.locator.boxes.Append(pr.slots, cell)
+		pr.slots = x.locator.contents.Append(pr.slots, cell)
 		if cell == pr.own {
 			pr.full = len(pr.slots)-before >= cellCapacity
 		}

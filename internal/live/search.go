@@ -13,7 +13,7 @@ var probes = sync.Pool{New: func() any { return new(probe) }}
 
 // gridServes reports whether a search of a radius can do without the tree.
 func (x *index) gridServes(radius float64) bool {
-	return x.locator.boxes == nil || radius <= x.reach || x.locator.cells.Serves(x.space.Span(radius))
+	return x.locator.contents == nil || radius <= x.reach || x.locator.cells.Serves(x.space.Span(radius))
 }
 
 // needSearch is needTree, unless the grid serves the radius.
@@ -29,7 +29,7 @@ func (s *Set) needSearch(radius float64) treePending {
 // already is a tree of every leader.
 func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visitor) {
 	pr := probes.Get().(*probe)
-	if s.locator.boxes == nil || radius <= s.reach || s.tree.ready.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
+	if s.locator.contents == nil || radius <= s.reach || s.tree.ready.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
 		s.searchNear(s.aim(pr, at, radius), ball, visit)
 	} else {
 		s.searchTree(s.treeOfLeaders(), at, s.space.Embed(&pr.scratch, at), ball, visit)

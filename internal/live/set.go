@@ -118,8 +118,8 @@ func (s *Set) find(id string, hash uint32) (uint32, bool) {
 			prefetch.Of(&s.candidates.endOf[slot])
 		}
 		stored := s.ID(int(slot))
-		if s.locator.boxes != nil && s.space.Flat() {
-			s.locator.boxes.Prefetch(s.locator.cells.Of(s.at(slot)))
+		if s.locator.contents != nil && s.space.Flat() {
+			s.locator.contents.Prefetch(s.locator.cells.Of(s.at(slot)))
 		}
 		if stored == id {
 			return slot, true
@@ -144,7 +144,7 @@ func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.D
 // Stats returns the current figures.
 func (s *Set) Stats() Stats {
 	stats := Stats{Reach: s.reach, Rebuilds: s.rebuilds, Distances: s.distances}
-	if s.locator.boxes != nil {
+	if s.locator.contents != nil {
 		stats.Side = s.locator.cells.Side()
 	}
 	return stats

@@ -51,7 +51,7 @@ type pendingRebuild struct {
 // startRebuild begins a rebuild, which in a small set is over when it returns.
 func (s *Set) startRebuild(r rebuild) {
 	r.copyPoints, r.seed = s.beginPointsCopy(s.Len()/8), s.seed+uint64(s.distances)
-	r.oldReach, r.hadGrid = s.reach, s.locator.boxes != nil
+	r.oldReach, r.hadGrid = s.reach, s.locator.contents != nil
 	r.replacesTree = r.compactIDs && s.tree.wanted()
 	if !s.tree.wanted() {
 		r.radius = s.widestSearch

@@ -67,7 +67,7 @@ func (treePending) Error() string { return "the tree is being built" }
 // needTree returns nil if there is a tree of every leader. Otherwise it sees
 // that one is on its way.
 func (s *Set) needTree() treePending {
-	if s.locator.boxes == nil { // The crowd is one.
+	if s.locator.contents == nil { // The crowd is one.
 		return nil
 	}
 	return s.needLazyTree()
@@ -102,7 +102,7 @@ func (s *Set) needLazyTree() treePending {
 // treeOfLeaders returns a tree of every leader. A caller that has not asked
 // needTree may have to wait for it, with the set held.
 func (s *Set) treeOfLeaders() *leaderTree {
-	if s.locator.boxes == nil {
+	if s.locator.contents == nil {
 		return s.locator.crowd
 	}
 	for pending := s.needLazyTree(); pending != nil; pending = s.needLazyTree() {
