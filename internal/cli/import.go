@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -101,7 +102,7 @@ func (c *call) loadAll(ctx context.Context, opts *datafile.Options) ([]loadedFil
 
 // merge makes one batch of the files' points, for db, which may be nil, and
 // counts the stored points that it replaces.
-func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDuplicate string, life ttl) (_ *store.Batch, replaced int, _ error) {
+func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDuplicate string, life ttl) (*store.Batch, int, error) {
 	owners, err := findOwners(files, onDuplicate)
 	if err != nil {
 		return nil, 0, err
@@ -111,6 +112,7 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 		return imported || rowid.IsStored(db, id)
 	}}
 	var batch store.Batch
+	var named []string // the ids that may be stored already
 	for n, file := range files {
 		numbers.Restart()
 		for i := range file.Len() {
@@ -120,8 +122,8 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 				p.ID = numbers.Next(file.RowNumber(i))
 			case owners != nil && owners[p.ID] != n:
 				continue
-			case rowid.IsStored(db, p.ID):
-				replaced++
+			case db != nil:
+				named = append(named, p.ID)
 			}
 			if err := ctx.Err(); err != nil {
 				return nil, 0, err
@@ -133,7 +135,47 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 			c.notef("%s: its row numbers were raised to ids that are free, ending at %d", file.name, last)
 		}
 	}
-	return &batch, replaced, nil
+	replaced, err := countStored(ctx, db, named)
+	return &batch, replaced, err
+}
+
+// countStored returns how many of some distinct ids db has. Getting a point reads
+// its data from the disk, so for many ids one pass over all the points is cheaper.
+func countStored(ctx context.Context, db *store.DB, ids []string) (int, error) {
+	const getCost = 8 // in points of a pass, roughly
+	if len(ids) > 0 && getCost*len(ids) > db.Len() {
+		// Damaged data ends a pass, but must not stop the import that replaces it.
+		if n, err := countByPass(ctx, db, ids); !errors.Is(err, store.ErrCorrupt) {
+			return n, err
+		}
+	}
+	n := 0
+	for _, id := range ids {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		if rowid.IsStored(db, id) {
+			n++
+		}
+	}
+	return n, nil
+}
+
+func countByPass(ctx context.Context, db *store.DB, ids []string) (int, error) {
+	wanted := make(map[string]bool, len(ids))
+	for _, id := range ids {
+		wanted[id] = true
+	}
+	n := 0
+	for p, err := range db.All(ctx) {
+		if err != nil {
+			return 0, err
+		}
+		if wanted[p.ID] {
+			n++
+		}
+	}
+	return n, nil
 }
 
 // findOwners says, for each id that was read, which file's point is kept. It
