@@ -65,7 +65,7 @@ func contests() []contest {
 	return slices.Concat(
 		closestContests(), pairsContests(), periodicContests(),
 		trackerContests(), storeContests(), neighborContests(), csvContests(),
-		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), closedContests(),
+		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), alertContests(), closedContests(),
 		conditionContests(),
 		withDataContests(),
 		pauseContests(), latencyContests(), watcherContests(),

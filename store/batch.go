@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -32,26 +33,25 @@ type Point struct {
 type Batch struct {
 	writes []byte // in the form that the log holds
 	count  int
-	err    error // the first write that could not be held
+	notes  dbfile.Notes
+	err    error // the first thing that could not be held
 }
 
 // Put adds a copy of p, to insert it or to replace the point with its id.
 func (b *Batch) Put(p Point) { b.put(&p, dbfile.Write{}) }
 
-var lastExpiry = time.Unix(0, math.MaxInt64)
-
 func (b *Batch) put(p *Point, w dbfile.Write) {
 	w.ID, w.Coords, w.Data = p.ID, p.Coords, p.Data
 	switch {
 	case p.Expires.IsZero():
-	case p.Expires.After(lastExpiry):
+	case p.Expires.After(lastTime):
 		// The clone keeps every caller's point from escaping to the heap.
 		b.refuse(space.Invalidf("point %.80q: its expiry is past the limit, in the year 2262 (the zero time means never)",
 			strings.Clone(p.ID)))
-	case p.Expires.Unix() <= 0:
-		w.Expires = 1 // as good as any time long past
-	default:
-		w.Expires = p.Expires.UnixNano()
+	case p.Expires.Before(firstTime):
+		w.Expires = math.MinInt64
+	default: // 0 is taken to mean never.
+		w.Expires = cmp.Or(p.Expires.UnixNano(), -1)
 	}
 	b.add(&w)
 }
@@ -65,10 +65,31 @@ func (b *Batch) Move(id string, coords []float64) {
 // Delete adds the removal of the point with the given id, if there is one by then.
 func (b *Batch) Delete(id string) { b.add(&dbfile.Write{ID: id, Delete: true}) }
 
+// SetFrame labels the events of the batch's commit, with up to 1,024 bytes.
+func (b *Batch) SetFrame(value string) {
+	const maxBytes = 1024
+	if len(value) > maxBytes {
+		b.refuse(space.Invalidf("the frame's value is %d bytes, and the limit is %d", len(value), maxBytes))
+	}
+	b.notes.Frame = value
+}
+
+// SetBookmark has the batch's commit replace the database's bookmark with a copy
+// of value. Whatever a crash leaves, the writes and the bookmark are both there or
+// both not, so one that says how far into some input the batch reaches lets a
+// program apply that input exactly once. See [DB.Bookmark].
+func (b *Batch) SetBookmark(value []byte) {
+	if len(value) > MaxBookmarkBytes {
+		b.refuse(space.Invalidf("the bookmark is %d bytes, and the limit is %d", len(value), MaxBookmarkBytes))
+		return
+	}
+	b.notes.HasBookmark, b.notes.Bookmark = true, string(value)
+}
+
 // Len returns the number of puts, moves and deletes.
 func (b *Batch) Len() int { return b.count }
 
-// Reset empties the batch and keeps its memory.
+// Reset empties the batch, of its frame and bookmark too, and keeps its memory.
 func (b *Batch) Reset() { *b = Batch{writes: b.writes[:0]} }
 
 func (b *Batch) add(w *dbfile.Write) {

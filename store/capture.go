@@ -13,11 +13,12 @@ import (
 type capture struct {
 	dbfile.Checkpoint
 
-	points  *points // nil if they are not loaded
-	history history
-	garbage []deadPayload // sortGarbage leaves those that are pinned
-	seen    int           // how many of the state's dead payloads that was at first
-	pins    []pin
+	points   *points // nil if they are not loaded
+	history  history
+	garbage  []deadPayload // sortGarbage leaves those that are pinned
+	seen     int           // how many of the state's dead payloads that was at first
+	pins     []pin
+	encoders []func(*dbfile.Checkpoint) // for what the alerts keep
 }
 
 // beginCapture starts to capture the current commit. The payloads that pins need
@@ -27,6 +28,7 @@ func (s *state) beginCapture(now int64, pins []pin) *capture {
 	c.Meta.Side, c.Meta.Rebuilds = s.indexStats()
 	c.Meta.Written = now
 	c.history, c.points = s.history, s.points
+	c.Meta.Alerts, c.Journal, c.encoders = slices.Clone(s.meta.Alerts), s.journal.unsaved.Freeze(), s.captureAlerts()
 	if c.points != nil {
 		c.points.beginEncoding()
 	}
@@ -50,6 +52,9 @@ func (c *capture) finish(lock sync.Locker) {
 	}
 	c.History = dbfile.EncodeHistory(c.Meta.History, c.history.events, c.history.unsaved)
 	c.Epochs = c.history.epochs[c.history.savedEpochs:]
+	for _, encode := range c.encoders {
+		encode(&c.Checkpoint)
+	}
 	c.sortGarbage()
 }
 
@@ -73,7 +78,8 @@ func (s *state) saved(c *capture) {
 	s.payloads.saved(c)
 	s.history.unsaved = c.Meta.History.Next
 	s.history.savedEpochs += len(c.Epochs)
-	s.meta.Written = c.Meta.Written
+	s.journal.unsaved.Forget(c.Meta.Journal.Next + 1)
+	s.savedSeq, s.meta.Written = c.Meta.Seq, c.Meta.Written
 }
 
 // takeDirty marks every block clean, and returns what was dirty.

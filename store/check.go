@@ -11,7 +11,7 @@ import (
 )
 
 // Check reads the whole database and verifies its pages, checksums, counts,
-// Data, history and log, and the stored and the tracked closest pair against a
+// Data, events and log, and the closest pair and each alert's pairs against a
 // fresh computation. Damage is an [ErrCorrupt] that says what is damaged. Check
 // changes nothing, and needs memory for a second copy of the points. The torn tail
 // of a crash is not damage: [Stats] reports it.
@@ -45,8 +45,9 @@ func (db *DB) checkFile(ctx context.Context) error {
 		if next := p.deadlines.next(); next != meta.NextExpiry {
 			err = errors.Join(err, dbfile.Corruptf("the next expiry is stored as %d instead of %d", meta.NextExpiry, next))
 		}
+		err = errors.Join(err, checkAlerts(ctx, db.file, p))
 	}
-	return errors.Join(err, checkPayloads(db.file, p), checkHistory(db.file))
+	return errors.Join(err, checkPayloads(db.file, p), checkHistory(db.file), db.file.CheckJournal())
 }
 
 // checkPayloads verifies the stored payloads and, given the points, that they

@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
@@ -91,6 +93,7 @@ func (db *DB) collectGarbage() (meta dbfile.Meta, bytes int64) {
 	s := &db.state
 	db.mu.Lock()
 	c := s.capturePayloads(s.payloads.currentPins())
+	c.Meta.Alerts = slices.Clone(s.meta.Alerts)
 	db.mu.Unlock()
 	c.sortGarbage()
 	swept := c.Swept()

@@ -17,7 +17,7 @@ import (
 //	enqueue  commitMu  gives it a seq and a time, and appends it to the log's
 //	                   buffer and to the queue
 //	wait     no lock   lets the log make it as safe as the sync mode promises
-//	apply    mu        changes the points, records events and tells the feeds
+//	apply    mu        changes the points, stores events and tells the feeds
 //
 // Any number of commits prepare and wait at once. A sync takes far longer than
 // the other steps, so it holds no lock of the database: while one runs, readers
@@ -53,6 +53,10 @@ type commit struct {
 	time    int64
 	writes  []byte   // valid, and its caller's, who waits until it is applied or dropped
 	verdict *verdict // if not nil, where a lone write says what came of it
+	notes   dbfile.Notes
+	change  *change // that of the notes, made ready; or nil
+
+	loggedAt int64 // by the system's clock
 
 	// validate fills these in.
 	count int
@@ -86,13 +90,15 @@ func (db *DB) writable() error {
 
 // prepare does the part of a commit that needs no order.
 func (db *DB) prepare(b *Batch) (c commit, err error) {
-	if db.readOnly {
+	switch {
+	case b == nil:
+		return c, space.Invalidf("the batch is nil")
+	case db.readOnly:
 		return c, db.writable()
-	}
-	if b.err != nil {
+	case b.err != nil:
 		return c, b.err
 	}
-	c.writes = b.writes
+	c.writes, c.notes = b.writes, b.notes
 	if err := c.validate(db.space.Load(), db.metric); err != nil {
 		return c, err
 	}
@@ -104,12 +110,13 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 	})
 }
 
-func (db *DB) commit(c commit) (seq uint64, err error) {
-	if err := db.enqueue(&c); err != nil {
-		return 0, err
+// commit takes c through the other steps, and fills in its seq and time.
+func (db *DB) commit(c *commit) error {
+	if err := db.enqueue(c); err != nil {
+		return err
 	}
 	defer db.work.Done()
-	seq, err = c.seq, db.wait(&c)
+	seq, err := c.seq, db.wait(c)
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
@@ -118,9 +125,9 @@ func (db *DB) commit(c commit) (seq uint64, err error) {
 	}
 	if db.state.meta.Seq < seq {
 		db.queue.abandon(seq)
-		return 0, db.failed()
+		return db.failed()
 	}
-	return seq, nil
+	return nil
 }
 
 // wait returns once c is as safe as the sync mode promises.
@@ -154,10 +161,13 @@ func (db *DB) enqueue(c *commit) error {
 			return err
 		}
 	}
-	c.seq, c.time = db.lastSeq+1, db.now()
+	c.seq, c.loggedAt = db.lastSeq+1, db.now()
+	if err := db.clock.stamp(c, c.loggedAt); err != nil {
+		return err
+	}
+	db.head = dbfile.AppendHead(db.head[:0], c.time, &c.notes)
 	if db.log != nil {
-		dbfile.PutTime(&db.timeBytes, c.time)
-		if _, err := db.log.Append(db.timeBytes[:], c.writes); err != nil {
+		if _, err := db.log.Append(db.head, c.writes); err != nil {
 			return db.fail(err)
 		}
 	}
@@ -165,7 +175,7 @@ func (db *DB) enqueue(c *commit) error {
 	db.space.CompareAndSwap(nil, c.space)
 	db.queue.push(*c)
 	db.work.Add(1)
-	db.pacer.logged += int64(len(c.writes)) + commitOverhead
+	db.pacer.logged += int64(len(db.head)+len(c.writes)) + commitOverhead + db.takeJournalBytes()
 	db.checkpointIfDue()
 	return nil
 }
@@ -181,13 +191,14 @@ func (db *DB) applyThrough(seq uint64) {
 // apply applies c and tells whoever is watching.
 func (db *DB) apply(c *commit) {
 	s := &db.state
-	expiry := s.meta.NextExpiry
+	expiry := s.nextTimeout()
 	changed := s.apply(c)
-	if changed {
+	if changed || s.journal.hasAlerts {
 		db.newEvents.broadcast()
+		db.journalBytes.Add(int64(s.journal.addedBytes))
 	}
 	db.publish(db.advanceFeedTime(c.time), changed)
-	if next := s.meta.NextExpiry; next != 0 && (expiry == 0 || next < expiry) {
+	if next := s.nextTimeout(); next != 0 && (expiry == 0 || next < expiry) {
 		wake(db.expirySooner)
 	}
 }
@@ -196,6 +207,9 @@ func (db *DB) apply(c *commit) {
 // now. It never runs back, not even from the enters that a feed starts with, which
 // belong to no commit. The caller holds mu.
 func (db *DB) advanceFeedTime(now int64) int64 {
+	if db.state.meta.DataClock {
+		return db.state.meta.Time
+	}
 	db.feedTime = max(db.feedTime, db.state.meta.Time, now)
 	return db.feedTime
 }

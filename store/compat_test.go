@@ -74,7 +74,7 @@ func TestEveryFormatStillOpens(t *testing.T) {
 func verifyFixture(t *testing.T, path string) {
 	const bus = "bus \u00e9\xff"
 	closest := func(seq int64, a, b string, distance float64) Event {
-		return Event{uint64(seq), fixtureTime(seq), EventClosest, Pair{A: a, B: b, Distance: distance}}
+		return Event{Seq: uint64(seq), Time: fixtureTime(seq), Kind: EventClosest, Pair: Pair{A: a, B: b, Distance: distance}}
 	}
 	want := entry{
 		points: map[string]Point{

@@ -141,11 +141,12 @@ func (s *specimen) salvage(disk *simdisk.Disk, seq uint64) error {
 	if err != nil {
 		return err
 	}
-	// Salvage runs on the real clock, by which every deadline has passed.
-	lasting := entry{points: maps.Clone(s.ledger.at(seq).points)}
-	maps.DeleteFunc(lasting.points, func(_ string, p Point) bool { return !p.Expires.IsZero() })
+	// By the real clock every deadline has passed.
+	want := s.ledger.at(seq)
+	lasting := entry{points: maps.Clone(want.points)}
+	maps.DeleteFunc(lasting.points, func(_ string, p Point) bool { return !p.Expires.IsZero() && !want.dataClock })
 	if len(report.Problems) == 0 {
-		err = lasting.verifyPoints(db)
+		err = errors.Join(lasting.verifyPoints(db), want.verifyClock(db), want.verifySettings(db))
 	}
 	for p, readErr := range db.All(context.Background()) {
 		err = errors.Join(err, readErr)
@@ -157,6 +158,18 @@ func (s *specimen) salvage(disk *simdisk.Disk, seq uint64) error {
 		return fmt.Errorf("salvage reported %+v: %w", report, err)
 	}
 	return nil
+}
+
+// verifySettings compares what Salvage keeps besides the points and the clock.
+func (e *entry) verifySettings(db *DB) error {
+	alerts, alertsErr := db.Alerts()
+	fields, fieldsErr := db.EventFields()
+	bookmark, err := db.Bookmark()
+	sameAlerts := slices.EqualFunc(alerts, e.journal.alerts, func(a, b AlertStatus) bool { return a.Name == b.Name && a.equal(b.Alert) })
+	if !sameAlerts || !slices.Equal(fields, e.journal.fields) || string(bookmark) != e.journal.bookmark {
+		err = errors.Join(err, fmt.Errorf("it has alerts %v, fields %v and bookmark %q", alerts, fields, bookmark))
+	}
+	return errors.Join(alertsErr, fieldsErr, err)
 }
 
 // everPut reports whether p was put, as it is or at a place that it was moved from.
@@ -187,7 +200,11 @@ func eachSpecimenFile(t *testing.T, test func(t *testing.T, s *specimen, files m
 			if kind == "backup" {
 				crowd = newCrowd(6, 4100) // A pack each, which makes bbolt add a branch page.
 			}
-			s := newSpecimen(t, 1, crowd...)
+			seed := uint64(1)
+			if kind == "killed" {
+				seed = 3 // on the data's clock
+			}
+			s := newSpecimen(t, seed, crowd...)
 			s.mayLoseTail = kind == "just-killed"
 			test(t, s, map[string]map[string][]byte{"closed": s.closed, "backup": s.backup, "killed": s.killed, "just-killed": s.justKilled}[kind], name)
 		})

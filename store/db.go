@@ -33,6 +33,9 @@ type DB struct {
 
 	// The locks are taken in the order in which they stand here.
 
+	// changeMu is held to add or remove an alert, or to set the events' fields.
+	changeMu sync.Mutex
+
 	// fileMu is held to checkpoint, copy, check or close the file. Reading its
 	// Data needs no lock of the database.
 	fileMu sync.Mutex
@@ -42,18 +45,19 @@ type DB struct {
 	loadMu sync.Mutex
 
 	// commitMu puts commits in order. It is not held while one waits for its sync.
-	commitMu  sync.Mutex
-	lastSeq   uint64 // of the last commit logged
-	timeBytes [dbfile.TimeBytes]byte
-	closing   bool
-	pacer     pacer
+	commitMu sync.Mutex
+	lastSeq  uint64 // of the last commit logged
+	clock    commitClock
+	head     []byte // scratch for the start of a log record
+	closing  bool
+	pacer    pacer
 
 	// mu guards what readers see. It is never held while a caller's code runs.
 	mu        sync.RWMutex
 	state     state
 	topics    []*topic
 	feedTime  int64  // the latest time that a feed has been given
-	newEvents signal // of events in the history
+	newEvents signal // of stored events
 	closed    bool
 
 	awaitedRebuild <-chan struct{} // what settleLater last waited for
@@ -67,8 +71,9 @@ type DB struct {
 	failure       atomic.Pointer[error]       // why writes are refused
 	diskFailed    atomic.Bool                 // whether even Close must not write
 
-	checkpoints atomic.Int64
-	presence    presence
+	checkpoints  atomic.Int64
+	journalBytes atomic.Int64 // see takeJournalBytes
+	presence     presence
 
 	work         sync.WaitGroup // commits under way and background goroutines
 	stop         chan struct{}  // closed by Close
@@ -87,6 +92,7 @@ func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 		stop:         make(chan struct{}),
 		expirySooner: make(chan struct{}, 1),
 	}
+	db.clock.maxJump = cmp.Or(opts.MaxClockJump, DefaultMaxClockJump)
 	db.pacer.progress.L = &db.commitMu
 	return db
 }
@@ -138,7 +144,7 @@ func (db *DB) withFile(do func() error) error {
 	return do()
 }
 
-// load reads the points and the history into memory, unless they are there.
+// load reads the points, the alerts and the history into memory, unless they are there.
 func (db *DB) load() error {
 	if db.loaded.Load() {
 		return nil
@@ -151,9 +157,18 @@ func (db *DB) load() error {
 		if err != nil {
 			return err
 		}
+		running, fields, err := loadAlerts(db.file, p)
+		if err != nil {
+			return err
+		}
+		for _, a := range running {
+			if a != nil && !db.readOnly {
+				a.watch.Ready(p.set)
+			}
+		}
 		db.mu.Lock()
 		defer db.mu.Unlock()
-		db.state.points = p
+		db.state.points, db.state.alerts.running, db.state.fields = p, running, fields
 		return nil
 	})
 }
@@ -224,11 +239,13 @@ func (db *DB) Close() error {
 	if db.state.points != nil {
 		db.state.points.set.Stop()
 	}
+	unread := db.state.journal.unsaved.Clone() // for watchers, who can no longer read the file
 	err := db.endRun()
 	if db.file != nil {
 		err = errors.Join(err, inFile(db.name, db.file.Close()))
 	}
-	db.state.points, db.state.payloads.unsaved = nil, dbfile.Packs{}
+	s := &db.state
+	s.points, s.payloads.unsaved, s.alerts, s.fields, s.journal = nil, dbfile.Packs{}, alerts{}, nil, journal{unsaved: unread}
 	return err
 }
 

@@ -5,7 +5,8 @@
 // [DB.KClosest], [DB.PairsWithin] and [DB.Groups] about pairs, [DB.Nearest],
 // [DB.Within] and [DB.InBox] about places, and [DB.Neighbors], [DB.Thin] and
 // their kin about every point. [DB.Watch] and [DB.WatchWithin] report changes as
-// they happen.
+// they happen. [DB.AddAlert] stores a watch in the database, and [DB.Events] gives
+// each of its events exactly once, across restarts.
 //
 // # Answers
 //

@@ -31,16 +31,30 @@ func (db *DB) Epoch(seq uint64) (uint64, error) {
 	if err := s.checkReached(seq); err != nil {
 		return 0, err
 	}
-	epochs := s.history.epochs
-	if len(epochs) == 0 {
-		return s.epoch(), nil
-	}
-	begun := sort.Search(len(epochs), func(i int) bool { return epochs[i].First > seq })
-	if begun == 0 {
+	epoch, known := s.epochs().at(seq)
+	if !known {
 		return 0, fmt.Errorf("%w: the epoch of seq %d was asked for, but only those from seq %d on are kept",
-			ErrHistoryGone, seq, epochs[0].First)
+			ErrHistoryGone, seq, s.epochs()[0].First)
 	}
-	return epochs[begun-1].ID, nil
+	return epoch, nil
+}
+
+// epochs are those that are kept, oldest first. An element never changes.
+type epochs []dbfile.Epoch
+
+func (s *state) epochs() epochs {
+	if len(s.history.epochs) == 0 {
+		return epochs{{First: 0, ID: s.epoch()}}
+	}
+	return s.history.epochs
+}
+
+func (e epochs) at(seq uint64) (id uint64, known bool) {
+	begun := sort.Search(len(e), func(i int) bool { return e[i].First > seq })
+	if begun == 0 {
+		return 0, false
+	}
+	return e[begun-1].ID, true
 }
 
 func (s *state) checkReached(seq uint64) error {

@@ -32,6 +32,18 @@ var (
 	ErrClosed = errors.New("database is closed")
 	// ErrHistoryGone means that events that were asked for are no longer kept.
 	ErrHistoryGone = errors.New("history is gone")
+	// ErrOtherDatabase means that a cursor is not from this database or a backup of it.
+	ErrOtherDatabase = errors.New("cursor is from another database")
+	// ErrAbandoned means that a cursor is from a commit that this database does not
+	// have: it is an older backup, or has lost unsynced commits in a crash.
+	ErrAbandoned = errors.New("cursor is from an abandoned history")
+	// ErrNoAlert means that no alert has the name.
+	ErrNoAlert = errors.New("no such alert")
+	// ErrAlertExists means that an alert with another definition has the name.
+	ErrAlertExists = errors.New("another alert has that name")
+	// ErrClockJump means that a batch's time is too far ahead. An error that is
+	// this is also an [ErrInvalid].
+	ErrClockJump = errors.New("the clock would jump too far")
 	// ErrSlowWatcher means that a watcher fell more than its backlog behind.
 	ErrSlowWatcher = errors.New("watcher fell too far behind")
 )

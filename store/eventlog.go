@@ -1,6 +1,10 @@
 package store
 
-import "github.com/cpdb/cpdb/internal/live"
+import (
+	"time"
+
+	"github.com/cpdb/cpdb/internal/live"
+)
 
 // An eventLog is a chain of pages that knows only its last. Readers hold on to
 // the pages that they have yet to read, and the collector frees the others. An
@@ -10,7 +14,7 @@ type eventLog struct {
 	length int64 // of all time
 }
 
-// logPageSize is in entries. It makes a page about 11 kB.
+// logPageSize is in entries. It makes a page about 10 kB.
 const logPageSize = 128
 
 type logPage struct {
@@ -18,9 +22,27 @@ type logPage struct {
 	next    *logPage
 }
 
+// A logEntry is an Event in half the memory, as long as it has no details.
 type logEntry struct {
-	Event
+	seq      uint64
+	time     int64
+	kind     EventKind
+	pair     Pair
+	details  *eventDetails // or nil
 	audience live.Audience
+}
+
+type eventDetails struct {
+	cursor                         Cursor
+	alert, frame, fieldsA, fieldsB string
+}
+
+func (l *logEntry) event() Event {
+	e := Event{Seq: l.seq, Time: time.Unix(0, l.time), Kind: l.kind, Pair: l.pair}
+	if d := l.details; d != nil {
+		e.Cursor, e.Alert, e.Frame, e.FieldsA, e.FieldsB = d.cursor, d.alert, d.frame, d.fieldsA, d.fieldsB
+	}
+	return e
 }
 
 // A logPosition is how far a reader has come.
@@ -32,12 +54,16 @@ type logPosition struct {
 // newEventLog starts with a page that has no room, which is all that a quiet topic costs.
 func newEventLog() eventLog { return eventLog{last: new(logPage)} }
 
-func (l *eventLog) append(e Event, audience live.Audience) {
+func (l *eventLog) append(e *Event, audience live.Audience) {
 	if len(l.last.entries) == cap(l.last.entries) {
 		l.last.next = &logPage{entries: make([]logEntry, 0, logPageSize)}
 		l.last = l.last.next
 	}
-	l.last.entries = append(l.last.entries, logEntry{e, audience})
+	entry := logEntry{e.Seq, e.Time.UnixNano(), e.Kind, e.Pair, nil, audience}
+	if details := (eventDetails{e.Cursor, e.Alert, e.Frame, e.FieldsA, e.FieldsB}); details != (eventDetails{}) {
+		entry.details = new(details)
+	}
+	l.last.entries = append(l.last.entries, entry)
 	l.length++
 }
 

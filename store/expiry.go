@@ -18,7 +18,7 @@ const (
 func (db *DB) expireOnTime() {
 	for {
 		db.mu.RLock()
-		next := db.state.meta.NextExpiry
+		next := db.state.nextTimeout()
 		db.mu.RUnlock()
 		var due <-chan time.Time
 		if next != 0 {
@@ -67,7 +67,7 @@ func (db *DB) hideExpired() error {
 	s, now := &db.state, db.now()
 	before := s.meta.Closest
 	s.hidesExpired = true
-	s.points.set.RecordChanges(s.watched)
+	s.beginChanges("")
 	s.removeExpired(now)
 	s.summarize()
 	db.publish(db.advanceFeedTime(now), s.meta.Closest != before)

@@ -155,7 +155,8 @@ func TestBackupWorksWhereverACheckpointFails(t *testing.T) {
 func backUpAfterFailure(t *testing.T, n int, ownCheckpoint bool) bool {
 	disk := simdisk.Start(t, simdisk.State{})
 	defer disk.Stop()
-	l := newLedger(1)
+	l := newLedger(4)
+	l.crowd, l.crowdLeaves = newCrowd(6, 4100), 30 // They leave something to sweep.
 	db, err := l.open(disk.Path(trialDB), Options{}, 0)
 	mustDo(t, err)
 	for seq := uint64(1); seq <= 40; seq++ {

@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"math"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/live"
 )
@@ -29,23 +30,39 @@ type Feed struct {
 
 // A delivery is the events that one call takes from a feed.
 type delivery struct {
-	enters    *live.PairList // the pairs that the feed started with
-	enterLike Event          // the seq and time of their events
-	runs      [][]logEntry
-	seq       uint64 // of the last commit that it covers
+	first firstEnters
+	runs  [][]logEntry
+	seq   uint64 // of the last commit that it covers
+}
+
+// firstEnters are the events that a feed starts with.
+type firstEnters struct {
+	pairs  *live.PairList
+	like   Event             // their seq, time and kind
+	fields map[string]string // by id; nil if events have none
 }
 
 // Follow returns a Feed of the [EventClosest] events of all later commits. The
 // context only bounds the call.
 func (db *DB) Follow(ctx context.Context) (*Feed, error) {
+	return db.follow(ctx, subject{closest: true})
+}
+
+// FollowEvents returns a Feed of the events that later commits store, in the order
+// and with the cursors of [DB.Events]. The context only bounds the call.
+func (db *DB) FollowEvents(ctx context.Context) (*Feed, error) {
+	return db.follow(ctx, subject{closest: true, stored: true})
+}
+
+func (db *DB) follow(ctx context.Context, wanted subject) (*Feed, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	var f *Feed
-	if err := db.update(func(*state) { f = db.topicOf(subject{closest: true}).newFeed(0) }); err != nil {
+	if err := db.update(func(*state) { f = db.topicOf(wanted, nil).newFeed(0) }); err != nil {
 		return nil, err
 	}
-	f.start(nil, Event{}, defaultBacklog)
+	f.start(firstEnters{}, defaultBacklog)
 	return f, nil
 }
 
@@ -64,30 +81,57 @@ func (db *DB) followWithin(ctx context.Context, eps float64, opts []WatchOption,
 	if err != nil {
 		return nil, err
 	}
+	m, err := newMatcher(o.conditions)
+	if err != nil {
+		return nil, err
+	}
 	if err := db.questions().Prepare(ctx, eps); err != nil {
 		return nil, err
 	}
 	var (
-		f         *Feed
-		enterLike Event
-		findPairs func(context.Context) (*live.PairList, error)
+		f          *Feed
+		first      firstEnters
+		findFields func(*live.PairList) map[string]string
+		findPairs  func(context.Context) (*live.PairList, error)
 	)
-	err = db.update(func(s *state) {
-		t := db.topicOf(subject{closest: closest, pairs: true, rule: live.Rule{Enter: eps, Leave: o.leave}})
+	wanted := subject{closest || o.stored, o.stored, true, live.Rule{Enter: eps, Leave: o.leave}, o.conditions}
+	err = db.withTopic(ctx, wanted, m, func(s *state, t *topic) {
 		var generation live.Generation
 		generation, findPairs = t.watch.Join(s.points.set)
-		f, enterLike = t.newFeed(generation), Event{Seq: s.meta.Seq, Time: timeOf(db.advanceFeedTime(db.now())), Kind: EventEnter}
+		f = t.newFeed(generation)
+		first.like = Event{Seq: s.meta.Seq, Time: time.Unix(0, db.advanceFeedTime(db.now())), Kind: EventEnter}
+		findFields = s.beginFields()
 	})
 	if err != nil {
 		return nil, err
 	}
-	enters, err := findPairs(ctx)
+	first.pairs, err = findPairs(ctx)
+	first.fields = findFields(first.pairs)
 	if err != nil {
 		f.Close()
 		return nil, err
 	}
-	f.start(enters, enterLike, o.backlog)
+	f.start(first, o.backlog)
 	return f, nil
+}
+
+// withTopic runs join on the topic of a subject, with mu held. It fills in the
+// matcher's excerpts only if there is no such topic yet.
+func (db *DB) withTopic(ctx context.Context, wanted subject, m *matcher, join func(*state, *topic)) error {
+	var t *topic
+	err := db.update(func(s *state) {
+		t = db.findTopic(wanted)
+		if t != nil {
+			join(s, t)
+		}
+	})
+	if err != nil || t != nil {
+		return err
+	}
+	if err := db.attach(ctx, m.asExcerpts()); err != nil {
+		return err
+	}
+	return db.update(func(s *state) { join(s, db.topicOf(wanted, m)) })
 }
 
 // newFeed adds a feed at the end of the log. Until it starts, nobody can take
@@ -106,14 +150,14 @@ func (t *topic) newFeed(generation live.Generation) *Feed {
 }
 
 // start gives the feed its first enters, and counts its backlog from now.
-func (f *Feed) start(enters *live.PairList, enterLike Event, backlog int) {
+func (f *Feed) start(first firstEnters, backlog int) {
 	t := f.topic
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	f.pending.enters, f.pending.enterLike, f.backlog = enters, enterLike, backlog
+	f.pending.first, f.backlog = first, backlog
 	f.resetBacklog()
 	t.takeStock()
-	if enters.Len() > 0 {
+	if first.pairs.Len() > 0 {
 		wake(f.ready)
 	}
 }
@@ -138,7 +182,7 @@ func (f *Feed) becomeIdle() {
 // at seq. Its last events come together with the error.
 func (f *Feed) Take() (events []Event, seq uint64, err error) {
 	d, err := f.take(make([][]logEntry, 0, 2))
-	most := d.enters.Len()
+	most := d.first.pairs.Len()
 	for _, run := range d.runs {
 		most += len(run)
 	}
@@ -171,16 +215,17 @@ func (f *Feed) take(scratch [][]logEntry) (delivery, error) {
 
 // each yields the events that are for a generation, and reports whether it got through them all.
 func (d *delivery) each(generation live.Generation, yield func(Event) bool) bool {
-	e := d.enterLike
-	for i := range d.enters.Len() {
-		e.Pair = Pair(d.enters.At(i))
+	e := d.first.like
+	for i := range d.first.pairs.Len() {
+		e.Pair = Pair(d.first.pairs.At(i))
+		e.FieldsA, e.FieldsB = d.first.fields[e.A], d.first.fields[e.B]
 		if !yield(e) {
 			return false
 		}
 	}
 	for _, run := range d.runs {
 		for i := range run {
-			if run[i].audience.Has(generation) && !yield(run[i].Event) {
+			if run[i].audience.Has(generation) && !yield(run[i].event()) {
 				return false
 			}
 		}

@@ -23,12 +23,15 @@ const (
 	EventClosest EventKind = iota + 1
 	// EventEnter means that the pair has come within the watched distance.
 	EventEnter
-	// EventLeave means that the pair has parted. If it lost a point, to a delete
-	// or to expiry, Distance is the last that it had.
+	// EventLeave means that the pair has parted, or no longer meets the conditions.
+	// If it lost a point, to a delete or to expiry, Distance is the last that it had.
 	EventLeave
+	// EventStopped means that an alert has grown past its MaxPairs, and makes no
+	// more events. The Pair is empty.
+	EventStopped
 )
 
-// String returns "closest", "enter" or "leave".
+// String returns "closest", "enter", "leave" or "stopped".
 func (k EventKind) String() string {
 	switch k {
 	case EventClosest:
@@ -37,6 +40,8 @@ func (k EventKind) String() string {
 		return "enter"
 	case EventLeave:
 		return "leave"
+	case EventStopped:
+		return "stopped"
 	}
 	return "EventKind(" + strconv.Itoa(int(k)) + ")"
 }
@@ -44,9 +49,20 @@ func (k EventKind) String() string {
 // An Event is part of the net effect of one commit.
 type Event struct {
 	Seq  uint64    // of the commit
-	Time time.Time // of the commit; never before an earlier event's, whatever the clock does
+	Time time.Time // of the commit; never before an earlier event's, except where the data's clock takes over
 	Kind EventKind
 	Pair
+
+	// [DB.History] and [DB.Watch] leave the rest empty.
+
+	Alert string // the stored alert that made it, if any
+	// Cursor is set by [DB.Events] and [DB.WatchEvents], and on the stored events of
+	// [DB.FollowEvents] and [WithStoredEvents].
+	Cursor Cursor
+	Frame  string // see [Batch.SetFrame]
+	// FieldsA and FieldsB are JSON objects of what the two points have under the
+	// names of [DB.SetEventFields]. For a point that has gone, it is what it last had.
+	FieldsA, FieldsB string
 }
 
 // History yields the stored [EventClosest] events with a seq above since, oldest
@@ -73,6 +89,7 @@ func (db *DB) History(ctx context.Context, since uint64) iter.Seq2[Event, error]
 // [ErrHistoryGone] if it falls behind what is kept. A since that the database
 // has not reached is [ErrInvalid]. A restored backup gives out the same seqs for
 // other commits, so keep each seq with its [DB.Epoch], and compare before resuming.
+// The cursors of [DB.WatchEvents] do that by themselves.
 func (db *DB) Watch(ctx context.Context, since uint64) iter.Seq2[Event, error] {
 	return sequence(func(yield func(Event) bool) error {
 		err := db.viewHistory(ctx, func(s *state) error { return s.checkReached(since) })
@@ -111,7 +128,7 @@ func (db *DB) awaitEvents(ctx context.Context, since uint64) ([]dbfile.Event, er
 
 func yieldEvents(ctx context.Context, events []dbfile.Event, yield func(Event) bool) (more bool, err error) {
 	for _, e := range events {
-		if err := ctx.Err(); err != nil || !yield(Event{e.Seq, time.Unix(0, e.Time), EventClosest, Pair(e.Pair)}) {
+		if err := ctx.Err(); err != nil || !yield(Event{Seq: e.Seq, Time: time.Unix(0, e.Time), Kind: EventClosest, Pair: Pair(e.Pair)}) {
 			return false, err
 		}
 	}
@@ -144,7 +161,7 @@ func (db *DB) loadHistory() error {
 		defer db.mu.Unlock()
 		s := &db.state
 		s.history.events, s.history.epochs, s.history.savedEpochs = events, epochs, len(epochs)
-		if len(events) > 0 { // Format 1 did not store the time of its last commit.
+		if len(events) > 0 && !s.meta.DataClock { // Format 1 did not store the time of its last commit.
 			s.meta.Time = max(s.meta.Time, events[len(events)-1].Time)
 		}
 		return nil
@@ -179,6 +196,9 @@ func (s *state) recordClosest() bool {
 	s.history.events = append(s.history.events, dbfile.Event{Seq: s.meta.Seq, Time: s.meta.Time, Pair: pair})
 	s.meta.History.Next++
 	s.trimHistory()
+	if s.meta.Journal.Begun {
+		s.record("", EventClosest, pair)
+	}
 	return true
 }
 

@@ -33,7 +33,7 @@ func TestKilledAtRandomMoments(t *testing.T) {
 	for mode := range SyncManual + 1 {
 		t.Run(fmt.Sprint("sync mode ", mode), func(t *testing.T) {
 			t.Parallel()
-			path, l, rng := filepath.Join(t.TempDir(), trialDB), newLedger(0), rand.New(rand.NewPCG(uint64(mode), 3))
+			path, l, rng := filepath.Join(t.TempDir(), trialDB), newLedger(uint64(mode)), rand.New(rand.NewPCG(uint64(mode), 3))
 			var seq uint64
 			for range effort(40) {
 				acked, begun := killVictim(t, path, mode, rng)
@@ -86,7 +86,7 @@ func killVictim(t *testing.T, path string, mode SyncMode, rng *rand.Rand) (acked
 func beVictim(t *testing.T, path string) {
 	mode, err := strconv.Atoi(os.Getenv(victimMode))
 	mustDo(t, err)
-	l, opts := newLedger(0), Options{Sync: SyncMode(mode)}
+	l, opts := newLedger(uint64(mode)), Options{Sync: SyncMode(mode)}
 	fmt.Println("acked 0 begun 0")
 	db, err := l.open(path, opts, 2000)
 	mustDo(t, err)

@@ -10,6 +10,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -29,13 +30,15 @@ func effort(ordinary int) int {
 // A ledger is an endless, seeded list of commits, with what brute force says a
 // database holds after each. It is the oracle of the durability tests.
 type ledger struct {
-	rng          *rand.Rand
-	historyLimit int
-	stepBytes    int
-	crowd        []Point // put by commit 10
-	crowdLeaves  uint64  // the commit that deletes them, if any
-	entries      []entry
-	clock        atomic.Int64
+	rng           *rand.Rand
+	historyLimit  int
+	eventLimit    int
+	dataClockFrom uint64 // the first commit with a time of its own, if any
+	stepBytes     int
+	crowd         []Point // put by commit 10
+	crowdLeaves   uint64  // the commit that deletes them, if any
+	entries       []entry
+	clock         atomic.Int64
 }
 
 // An entry is a commit and the database after it.
@@ -44,14 +47,27 @@ type entry struct {
 	moves   []Point
 	deletes []string
 
-	points  map[string]Point
-	closest Pair
-	events  []Event // all there have been
+	frame, bookmark string
+	ownTime         bool
+
+	// A commit with one of these has nothing else.
+	adds    *Alert
+	removes string
+	fields  *[]string
+
+	time      time.Time
+	dataClock bool
+	journal   oracleJournal
+	points    map[string]Point
+	closest   Pair
+	events    []Event // all there have been
 }
 
 func newLedger(seed uint64) *ledger {
 	l := &ledger{rng: rand.New(rand.NewPCG(seed, 1)), entries: []entry{{points: map[string]Point{}}}}
 	l.historyLimit = []int{4, 1000}[seed%2]
+	l.eventLimit = []int{6, 60, 6, 60, 60}[seed%5]
+	l.dataClockFrom = []uint64{0, 0, 20, 10}[seed%4]
 	l.stepBytes = []int{0, 1, 3000}[seed%3]
 	return l
 }
@@ -82,7 +98,7 @@ func (l *ledger) open(path string, opts Options, checkpointBytes int64) (*DB, er
 		checkpointBytes = math.MaxInt64
 	}
 	l.clock.Store(ledgerTime(0).Unix())
-	opts.HistoryLimit = l.historyLimit
+	opts.HistoryLimit, opts.EventLimit = l.historyLimit, l.eventLimit
 	now := func() time.Time { return time.Unix(l.clock.Load(), 0) }
 	return open(path, &opts, tuning{now: now, checkpointBytes: checkpointBytes, stepBytes: l.stepBytes})
 }
@@ -100,9 +116,15 @@ func (l *ledger) commit(db *DB, seq uint64) error {
 		b.Delete(id)
 	}
 	l.clock.Store(ledgerClock(seq).Unix())
-	got, err := db.Apply(&b)
-	if err == nil && got != seq {
-		err = fmt.Errorf("commit %d was given seq %d", seq, got)
+	if l.at(seq).dataClock { // The system's would expire every point.
+		l.clock.Store(ledgerTime(seq + 100).Unix())
+	}
+	if err := l.at(seq).commitTo(db, &b, seq); err != nil {
+		return err
+	}
+	stats, err := db.Stats()
+	if err == nil && stats.Seq != seq {
+		err = fmt.Errorf("commit %d was given seq %d", seq, stats.Seq)
 	}
 	return err
 }
@@ -115,11 +137,15 @@ func (l *ledger) at(seq uint64) *entry {
 }
 
 func (l *ledger) invent(seq uint64) (e entry) {
+	if l.inventChange(seq, &e) {
+		return e
+	}
+	l.inventNotes(seq, &e)
 	id := func() string { return string(rune('a' + l.rng.IntN(12))) }
 	for range l.rng.IntN(4) {
 		p := Point{ID: id(), Coords: []float64{float64(l.rng.IntN(20)), float64(l.rng.IntN(20))}}
-		if size := []int{0, 0, 0, 1, 9, 9, 40, 700, 1500}[l.rng.IntN(9)]; size > 0 {
-			p.Data = bytes.Repeat([]byte{byte(seq), 0, byte(l.rng.Uint32())}, size)
+		if size := []int{0, 0, 1, 1, 9, 9, 40, 700, 1500}[l.rng.IntN(9)]; size > 0 {
+			p.Data = oracleData(l.rng.IntN(96), strings.Repeat(fmt.Sprintf("%03d", seq%1000), size))
 		}
 		if l.rng.IntN(4) == 0 {
 			p.Expires = ledgerTime(seq + 1 + l.rng.Uint64N(10))
@@ -145,7 +171,15 @@ func (l *ledger) invent(seq uint64) (e entry) {
 
 // then fills in what next leaves when it follows e as commit seq.
 func (e entry) then(seq uint64, next entry) entry {
-	next.points, next.events = maps.Clone(e.points), e.events
+	next.points, next.events, next.journal = maps.Clone(e.points), e.events, e.journal
+	next.time, next.dataClock = e.time, e.dataClock || next.ownTime
+	now := ledgerClock(seq)
+	if next.dataClock != e.dataClock || now.After(e.time) && next.ownTime == next.dataClock {
+		next.time = now
+	}
+	if next.dataClock {
+		now = next.time
+	}
 	for _, p := range next.puts {
 		next.points[p.ID] = p
 	}
@@ -156,13 +190,13 @@ func (e entry) then(seq uint64, next entry) entry {
 		}
 	}
 	maps.DeleteFunc(next.points, func(id string, p Point) bool {
-		return slices.Contains(next.deletes, id) || oracleExpired(p, ledgerClock(seq))
+		return slices.Contains(next.deletes, id) || oracleExpired(p, now)
 	})
 	next.closest = closestByBruteForce(next.points)
 	if next.closest != e.closest {
-		at := slices.MaxFunc([]time.Time{ledgerClock(seq - 1), ledgerClock(seq)}, time.Time.Compare)
-		next.events = append(next.events, Event{seq, at, EventClosest, next.closest})
+		next.events = append(next.events, Event{Seq: seq, Time: next.time, Kind: EventClosest, Pair: next.closest})
 	}
+	next.followJournal(seq, &e)
 	return next
 }
 
@@ -196,7 +230,8 @@ func (l *ledger) verify(db *DB, lo, hi uint64) (seq uint64, err error) {
 		return 0, fmt.Errorf("%w: seq %d has %d points and closest pair %v, not %d and %v",
 			errUntrue, stats.Seq, stats.Points, stats.Closest, len(want.points), want.closest)
 	}
-	return stats.Seq, errors.Join(want.verifyPoints(db), want.verifyHistory(db, l.historyLimit))
+	_, err = want.journal.verify(db, l.historyLimit, l.eventLimit)
+	return stats.Seq, errors.Join(err, want.verifyPoints(db), want.verifyHistory(db, l.historyLimit), want.verifyClock(db))
 }
 
 func (e *entry) verifyPoints(db *DB) error {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -43,11 +44,17 @@ type machine struct {
 	places  [][]float64
 	ids     int
 	watches []machineWatch
+
+	fancy     bool      // whether events may get frames and fields
+	dataStart time.Time // the first time of its own that a batch has; zero if none will
+	dataTime  time.Time // the data's clock, once it runs
+	cursors   []Cursor  // by event; zero if it was never seen
 }
 
 type machineWatch struct {
-	feed *Feed
-	want *oracleWatch
+	feed   *Feed
+	want   *oracleWatch
+	stored bool
 }
 
 func newMachine(t *rapid.T, path string, m metric.Metric, dim int) *machine {
@@ -59,7 +66,10 @@ func newMachine(t *rapid.T, path string, m metric.Metric, dim int) *machine {
 		Grid:         rapid.SampledFrom([]index.Kind{index.Hashed, index.BTree}).Draw(t, "grid"),
 		Sync:         rapid.SampledFrom([]SyncMode{SyncAlways, SyncEverySecond, SyncManual}).Draw(t, "sync"),
 		HistoryLimit: rapid.SampledFrom([]int{1, 3, 1000}).Draw(t, "history"),
+		EventLimit:   rapid.SampledFrom([]int{1, 7, 300, 100_000}).Draw(t, "events"),
 	}
+	mc.fancy = rapid.Bool().Draw(t, "fancy")
+	mc.dataStart = rapid.SampledFrom([]time.Time{{}, {}, mc.clock.now().Add(-4 * time.Second), time.Unix(-3, 0)}).Draw(t, "dataStart")
 	mc.tune = tuning{now: mc.clock.now, checkpointBytes: rapid.SampledFrom([]int64{0, 1, 2000}).Draw(t, "checkpointBytes")}
 	mc.backup = path + "-backup"
 	var err error
@@ -85,6 +95,8 @@ func (mc *machine) run(t *rapid.T) {
 		"move":       mc.move,
 		"wait":       mc.wait,
 		"watch":      mc.watch,
+		"alert":      mc.changeAlert,
+		"fields":     mc.setFields,
 		"pairs":      mc.checkPairs,
 		"places":     mc.checkPlaces,
 		"contents":   func(t *rapid.T) { mc.checkContents(t, mc.db) },
@@ -112,29 +124,38 @@ func (mc *machine) drawRadius(t *rapid.T) float64 {
 
 func (mc *machine) drawPoint(t *rapid.T) Point {
 	p := Point{ID: mc.drawID(t), Coords: mc.drawPlace(t)}
-	if repeats := rapid.SampledFrom([]int{0, 0, 0, 1, 1, 1, 1, 300}).Draw(t, "data"); repeats > 0 {
-		p.Data = bytes.Repeat(fmt.Appendf(nil, "%s@%d", p.ID, mc.oracle.seq), repeats)
+	if repeats := rapid.SampledFrom([]int{0, 1, 1, 1, 1, 1, 1, 300}).Draw(t, "data"); repeats > 0 {
+		p.Data = oracleData(rapid.IntRange(0, 95).Draw(t, "values"), strings.Repeat(fmt.Sprint(p.ID, "@", mc.oracle.seq), repeats))
 	}
 	if ttl := rapid.SampledFrom([]time.Duration{0, 0, 0, 0, 1, 2, 5, 9, -1}).Draw(t, "ttl"); ttl != 0 {
-		p.Expires = mc.clock.now().Add(ttl * time.Second)
+		p.Expires = mc.now().Add(ttl * time.Second)
+		if p.Expires.UnixNano() == 0 { // It would come back a nanosecond early.
+			p.Expires = time.Unix(0, -1)
+		}
 	}
 	return p
 }
 
 // committed has the oracle follow a commit, and compares the watchers' events.
 func (mc *machine) committed(t *rapid.T, change func()) {
-	o, now := &mc.oracle, mc.clock.now()
-	known := len(o.history)
-	o.commit(now, change)
+	j := &mc.oracle.journal
+	known := len(j.events)
+	scene := mc.oracle.commit(mc.now(), change)
 	for _, w := range mc.watches {
-		mc.checkFeed(t, w.feed, append(w.want.events(o, now), o.history[known:]...))
+		stored := slices.DeleteFunc(slices.Clone(j.events[known:]), func(e Event) bool { return e.Alert != "" && !w.stored })
+		mc.checkFeed(t, w, w.want.events(scene), stored)
 	}
 }
 
-func (mc *machine) checkFeed(t *rapid.T, feed *Feed, want []Event) {
-	got, seq, err := feed.Take()
+func (mc *machine) checkFeed(t *rapid.T, w machineWatch, unstored, stored []Event) {
+	got, seq, err := w.feed.Take()
 	mustDo(t, err)
 	mustEqual(t, "feed's seq", seq, mc.oracle.seq)
+	want := slices.Concat(unstored, stored)
+	if w.stored && len(got) == len(want) {
+		mc.noteCursors(t, len(mc.oracle.journal.events)-len(stored), got[len(unstored):])
+		copy(got[len(unstored):], withoutCursors(got[len(unstored):]))
+	}
 	if !slices.Equal(got, want) {
 		t.Fatalf("events:\n got %v\nwant %v", got, want)
 	}
@@ -152,8 +173,7 @@ func (mc *machine) apply(t *rapid.T, n int) {
 			b.Put(writes[i])
 		}
 	}
-	seq, err := mc.db.Apply(&b)
-	mustDo(t, err)
+	seq := mc.applyBatch(t, &b)
 	mc.committed(t, func() {
 		for _, p := range writes {
 			mc.oracle.points[p.ID] = p
@@ -206,7 +226,7 @@ func (mc *machine) wait(t *rapid.T) {
 }
 
 func (mc *machine) followExpiry(t *rapid.T) {
-	if slices.ContainsFunc(mc.oracle.all(), func(p Point) bool { return oracleExpired(p, mc.clock.now()) }) {
+	if mc.dataTime.IsZero() && slices.ContainsFunc(mc.oracle.all(), func(p Point) bool { return oracleExpired(p, mc.clock.now()) }) {
 		mc.committed(t, func() {})
 	}
 }
@@ -216,12 +236,19 @@ func (mc *machine) watch(t *rapid.T) {
 		mc.watches[0].feed.Close()
 		mc.watches = mc.watches[1:]
 	}
-	want := &oracleWatch{enter: mc.drawRadius(t)}
-	want.leave = max(want.enter, mc.drawRadius(t))
-	feed, err := mc.db.FollowWithin(context.Background(), want.enter, WithLeaveDistance(want.leave))
+	w := machineWatch{want: &oracleWatch{Alert: mc.drawRule(t)}, stored: rapid.Bool().Draw(t, "stored")}
+	if len(mc.watches) > 0 && rapid.Bool().Draw(t, "shared") {
+		w.want.Alert = mc.watches[0].want.Alert
+	}
+	opts := []WatchOption{WithLeaveDistance(w.want.Leave), WithConditions(w.want.Conditions)}
+	if w.stored {
+		opts = append(opts, WithStoredEvents())
+	}
+	var err error
+	w.feed, err = mc.db.FollowWithin(context.Background(), w.want.Within, opts...)
 	mustDo(t, err)
-	mc.checkFeed(t, feed, want.events(&mc.oracle, mc.clock.now()))
-	mc.watches = append(mc.watches, machineWatch{feed, want})
+	mc.checkFeed(t, w, w.want.events(mc.oracle.scene(mc.now(), nil)), nil)
+	mc.watches = append(mc.watches, w)
 }
 
 func (mc *machine) reopen(t *rapid.T) {
@@ -263,6 +290,7 @@ func (mc *machine) checkReadOnly(t *rapid.T, path string) {
 	db, err := open(path, &Options{ReadOnly: true}, mc.tune)
 	mustDo(t, err)
 	mc.checkHistory(t, db)
+	mc.checkEvents(t, db)
 	mc.checkContents(t, db)
 	mustDo(t, db.Close())
 }
@@ -276,6 +304,8 @@ func (mc *machine) checkSummary(t *rapid.T) {
 	mustEqual(t, "Closest", closest, o.closest())
 	mustEqual(t, "Len", mc.db.Len(), len(o.points))
 	mustEqual(t, "Seq", mustStats(t, mc.db).Seq, o.seq)
+	now, isData := mc.db.Clock()
+	mustEqual(t, "Clock", fmt.Sprint(now, isData), fmt.Sprint(mc.now(), !mc.dataTime.IsZero()))
 	mc.checkHistory(t, mc.db)
 }
 
@@ -295,6 +325,7 @@ func (mc *machine) checkHistory(t *rapid.T, db *DB) {
 func (mc *machine) checkContents(t *rapid.T, db *DB) {
 	mustDo(t, db.Check(context.Background()))
 	mustHold(t, db, mc.oracle.all())
+	mc.checkEvents(t, db)
 	id := mc.drawID(t)
 	got, err := db.Get(id)
 	if want, ok := mc.oracle.points[id]; !ok {

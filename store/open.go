@@ -18,8 +18,8 @@ import (
 // the crash left commits that had to be dropped. Opening a database of an earlier
 // format for writing brings it to today's, which earlier programs refuse.
 //
-// A cleanly closed database answers Closest, CloserThan, Len, Stats and History
-// without loading its points. Anything else loads them first, once.
+// A cleanly closed database answers Closest, CloserThan, Len, Stats, History,
+// Events, Alerts and Bookmark without loading its points. Anything else loads them first, once.
 func Open(path string, opts *Options) (*DB, error) { return open(path, opts, tuning{}) }
 
 // OpenMemory opens an empty database that has no files and ends with Close.
@@ -115,7 +115,7 @@ func exists(path string) bool {
 // start readies the database for its callers.
 func (db *DB) start() (*DB, error) {
 	meta := &db.state.meta
-	db.lastSeq = meta.Seq
+	db.lastSeq, db.clock.isData, db.clock.latest = meta.Seq, meta.DataClock, meta.Time
 	db.publishSummary()
 	db.settleLater()
 	var err error

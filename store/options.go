@@ -16,15 +16,19 @@ import (
 
 // Limits. What exceeds one is refused with [ErrInvalid].
 const (
-	MaxDim        = space.MaxDim     // coordinates in a point
-	MaxIDBytes    = space.MaxIDBytes // the length of an id
-	MaxDataBytes  = 1 << 20          // the length of a point's Data
-	MaxBatchBytes = 2_000_000_000    // the ids, coordinates and Data of one commit
-	MaxResults    = space.MaxResults // entries in a result that is returned whole
+	MaxDim           = space.MaxDim     // coordinates in a point
+	MaxIDBytes       = space.MaxIDBytes // the length of an id
+	MaxDataBytes     = 1 << 20          // the length of a point's Data
+	MaxBatchBytes    = 2_000_000_000    // the ids, coordinates and Data of one commit
+	MaxBookmarkBytes = 64 << 10         // the length of a bookmark
+	MaxResults       = space.MaxResults // entries in a result that is returned whole
 )
 
-// DefaultHistoryLimit is how many events a new database keeps unless told otherwise.
+// DefaultHistoryLimit is how many events [DB.History] has unless told otherwise.
 const DefaultHistoryLimit = 100_000
+
+// DefaultEventLimit is how many events [DB.Events] has unless told otherwise.
+const DefaultEventLimit = 1_000_000
 
 // A SyncMode says how safe a commit is when it is acknowledged. In every mode a
 // database reopens as some whole prefix of its commits.
@@ -61,6 +65,15 @@ type Options struct {
 	// HistoryLimit is how many closest-pair events are kept, and is stored. Zero
 	// means the stored limit, or else [DefaultHistoryLimit].
 	HistoryLimit int
+	// EventLimit is how many events are kept on disk for [DB.Events], of all alerts
+	// and the closest pair together, and is stored. Zero means the stored limit, or
+	// else [DefaultEventLimit]. Until a database has had an alert, fields or a frame,
+	// its only events are those of the history, and HistoryLimit applies instead.
+	EventLimit int
+	// MaxClockJump is how far one [DB.ApplyAt] may move the clock forward, so that a
+	// stray date cannot expire every point and make all later batches late. Zero
+	// means [DefaultMaxClockJump], and a negative value no limit.
+	MaxClockJump time.Duration
 	// Logger, if not nil, is told of recoveries, checkpoints and failures. Its
 	// handler must not call the database.
 	Logger *slog.Logger
@@ -74,6 +87,8 @@ func (o *Options) validate() error {
 		return space.Invalidf("sync mode %d is unknown (use SyncAlways, SyncEverySecond or SyncManual)", o.Sync)
 	case o.HistoryLimit < 0:
 		return space.Invalidf("the history limit is %d, and must not be negative", o.HistoryLimit)
+	case o.EventLimit < 0:
+		return space.Invalidf("the event limit is %d, and must not be negative", o.EventLimit)
 	case o.Dim != 0:
 		_, err := space.New(o.Dim, o.Metric)
 		return err
@@ -89,6 +104,8 @@ func (o *Options) newMeta() dbfile.Meta {
 		Metric:  o.Metric,
 		Grid:    live.Kind(o.Grid),
 		History: dbfile.HistoryWindow{Limit: cmp.Or(o.HistoryLimit, DefaultHistoryLimit)},
+
+		EventLimit: o.EventLimit,
 	}
 	if o.Dim != 0 {
 		meta.Metric = cmp.Or(o.Metric, metric.Euclidean)

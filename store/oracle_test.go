@@ -17,11 +17,13 @@ type oracle struct {
 	seq     uint64
 	pairs   []Pair  // all of them, in order
 	history []Event // never trimmed
+	journal oracleJournal
+	frame   string // of the next commit
 }
 
 // commit makes one commit of whatever change does to the points.
-func (o *oracle) commit(now time.Time, change func()) {
-	before := o.closest()
+func (o *oracle) commit(now time.Time, change func()) *oracleScene {
+	before, former := o.closest(), maps.Clone(o.points)
 	o.seq++
 	o.expire(now)
 	change()
@@ -34,9 +36,19 @@ func (o *oracle) commit(now time.Time, change func()) {
 		}
 	}
 	oracleSort(o.pairs)
+	var closest *Pair
 	if o.closest() != before {
-		o.history = append(o.history, Event{o.seq, now, EventClosest, o.closest()})
+		closest = new(o.closest())
+		o.history = append(o.history, Event{Seq: o.seq, Time: now, Kind: EventClosest, Pair: o.closest()})
 	}
+	scene := o.scene(now, former)
+	o.journal.commit(scene, closest)
+	o.frame = ""
+	return scene
+}
+
+func (o *oracle) scene(now time.Time, former map[string]Point) *oracleScene {
+	return o.journal.scene(Event{Seq: o.seq, Time: now, Frame: o.frame}, o.metric, former, o.points)
 }
 
 func oracleSort(pairs []Pair) []Pair {
@@ -97,40 +109,4 @@ func (o *oracle) neighbors(at []float64, radius float64, except string) (found [
 	}
 	slices.SortStableFunc(found, func(a, b Neighbor) int { return cmp.Compare(a.Distance, b.Distance) })
 	return found
-}
-
-// An oracleWatch is the pairs that one watcher has been told are within reach.
-type oracleWatch struct {
-	enter, leave float64
-	entered      map[[2]string]float64
-}
-
-// events returns the leaves and enters since it was last called.
-func (w *oracleWatch) events(o *oracle, now time.Time) (events []Event) {
-	var left, entered []Pair
-	next := map[[2]string]float64{}
-	for _, p := range o.pairs {
-		key := [2]string{p.A, p.B}
-		_, was := w.entered[key]
-		delete(w.entered, key)
-		switch {
-		case was && p.Distance <= w.leave:
-			next[key] = p.Distance
-		case was:
-			left = append(left, p)
-		case p.Distance <= w.enter:
-			next[key], entered = p.Distance, append(entered, p)
-		}
-	}
-	for key, last := range w.entered {
-		left = append(left, Pair{A: key[0], B: key[1], Distance: last})
-	}
-	w.entered = next
-	for _, p := range oracleSort(left) {
-		events = append(events, Event{o.seq, now, EventLeave, p})
-	}
-	for _, p := range entered {
-		events = append(events, Event{o.seq, now, EventEnter, p})
-	}
-	return events
 }

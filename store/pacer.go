@@ -11,8 +11,8 @@ import (
 
 const (
 	minCheckpointBytes = 4 << 20
-	// commitOverhead is what a commit takes in the log besides its writes.
-	commitOverhead = 44
+	// commitOverhead is what a commit takes in the log besides its record.
+	commitOverhead = 36
 	// maxLag is how many checkpoints' worth of log may pile up before writers wait.
 	maxLag = 4
 	// A commit larger than smallCommit waits one checkpoint's worth sooner, so
@@ -44,6 +44,11 @@ func (p *pacer) setThreshold(tune tuning, meta *dbfile.Meta, storedBytes int64) 
 	if p.threshold == 0 {
 		coords := 8 * int64(meta.Dim) * int64(meta.Points)
 		p.threshold = max(minCheckpointBytes, coords, min(storedBytes/4, 4*coords))
+		for _, a := range meta.Alerts {
+			if a.Leave > a.Within { // A checkpoint rewrites the pairs that linger.
+				p.threshold += 4 * int64(a.Pairs)
+			}
+		}
 	}
 }
 
@@ -73,6 +78,16 @@ func (p *pacer) stepped(bytes int) {
 func (p *pacer) checkpointed(logged int64) {
 	p.credit = max(p.credit-(logged-p.saved), 0)
 	p.saved = logged
+}
+
+// takeJournalBytes returns the size of the events stored since the last call. They
+// count as log, since they too wait in memory for a checkpoint, and a small commit
+// can make many.
+func (db *DB) takeJournalBytes() int64 {
+	if db.journalBytes.Load() == 0 {
+		return 0
+	}
+	return db.journalBytes.Swap(0)
 }
 
 // holdBatches keeps commits of many writes out of the log until resume is called,

@@ -7,7 +7,9 @@ import (
 	"github.com/cpdb/cpdb/internal/dbfile"
 )
 
-type slotValue interface{ int32 | int64 | dbfile.Ref }
+type slotValue interface {
+	int32 | int64 | dbfile.Ref | string
+}
 
 // A perSlot holds a value for each slot. A block that was always zero takes no
 // memory, so points pay only for what they, or their neighbors in it, use.
@@ -29,7 +31,8 @@ func (b slotBlocks[T]) get(slot int) T {
 	if block := slot / dbfile.BlockSlots; block < len(b) && b[block] != nil {
 		return b[block].values[slot%dbfile.BlockSlots]
 	}
-	return 0
+	var zero T
+	return zero
 }
 
 // first returns the first n values of a block, or nil if all its values are zero.

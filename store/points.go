@@ -12,8 +12,9 @@ type points struct {
 	set       *live.Set
 	refs      perSlot[dbfile.Ref]
 	deadlines deadlines
-	dirty     []parts   // by block: what has changed since the last checkpoint
-	encoding  *encoding // nil unless a capture is under way
+	excerpts  []*excerpts // those that are attached
+	dirty     []parts     // by block: what has changed since the last checkpoint
+	encoding  *encoding   // nil unless a capture is under way
 }
 
 // parts is a set of the two values that a block is stored as.
@@ -64,7 +65,7 @@ func loadPoints(file *dbfile.File) (*points, error) {
 }
 
 // put inserts or replaces a point, and returns the ref that it had.
-func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref) dbfile.Ref {
+func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref, data []byte) dbfile.Ref {
 	p.beforeWrite(id)
 	end := p.set.Len()
 	slot := p.set.Put(id, coords)
@@ -74,6 +75,9 @@ func (p *points) put(id string, coords []float64, expires int64, ref dbfile.Ref)
 		p.markDirty(slot, rowsPart)
 	}
 	p.deadlines.set(slot, expires)
+	for _, e := range p.excerpts {
+		e.put(slot, data)
+	}
 	return p.refs.swap(slot, ref)
 }
 
@@ -99,6 +103,9 @@ func (p *points) remove(id string) dbfile.Ref {
 	p.markDirty(slot, bothParts)
 	p.markDirty(last, bothParts)
 	p.deadlines.set(slot, 0)
+	for _, e := range p.excerpts {
+		e.remove(slot, last)
+	}
 	removed := p.refs.swap(slot, 0)
 	if slot != last { // The set has moved its last point into the gap.
 		p.deadlines.move(last, slot)

@@ -44,7 +44,7 @@ func (db *DB) checkPresent() error {
 // that shared a sync share a look.
 func (db *DB) checkPresentFor(c *commit) error {
 	p := &db.presence
-	if c.seq <= p.seq.Load() || db.syncMode != SyncAlways && time.Duration(c.time-p.time.Load()).Abs() < presenceInterval {
+	if c.seq <= p.seq.Load() || db.syncMode != SyncAlways && time.Duration(c.loggedAt-p.time.Load()).Abs() < presenceInterval {
 		return nil
 	}
 	synced := db.log.Stats().Synced
@@ -52,7 +52,7 @@ func (db *DB) checkPresentFor(c *commit) error {
 		return err
 	}
 	p.seq.Store(synced)
-	p.time.Store(c.time)
+	p.time.Store(c.loggedAt)
 	return nil
 }
 

@@ -61,6 +61,16 @@ func (db *DB) readData(refs []dbfile.Ref, data [][]byte) error {
 	return db.viewMeta(func(*state) error { return inFile(db.name, err) })
 }
 
+// Bookmark returns the value of the last [Batch.SetBookmark] to be committed, or nil
+// if that was empty or there was none. It does not load the points.
+func (db *DB) Bookmark() (value []byte, err error) {
+	err = db.viewMeta(func(s *state) error {
+		value = append(value, s.meta.Bookmark...)
+		return nil
+	})
+	return value, err
+}
+
 // timeOf converts Unix nanoseconds, of which 0 stands for the zero time.
 func timeOf(nanos int64) time.Time {
 	if nanos == 0 {

@@ -41,8 +41,8 @@ func (db *DB) recover(opts *Options) error {
 	return inFile(db.name, db.beginRun())
 }
 
-// applyOptions takes from matching options the history limit and whatever the database
-// has left open.
+// applyOptions takes from matching options the limits on events, and whatever the
+// database has left open.
 func (db *DB) applyOptions(opts *Options) error {
 	meta := &db.state.meta
 	meta.Metric = cmp.Or(meta.Metric, opts.Metric)
@@ -57,6 +57,8 @@ func (db *DB) applyOptions(opts *Options) error {
 		}
 		db.state.fixSpace(sp)
 	}
+	meta.EventLimit = cmp.Or(opts.EventLimit, meta.EventLimit)
+	db.state.trimJournal()
 	meta.History.Limit = cmp.Or(opts.HistoryLimit, meta.History.Limit)
 	if meta.History.Len() > meta.History.Limit {
 		if err := db.loadHistory(); err != nil {
@@ -82,6 +84,9 @@ func (db *DB) replay() error {
 		case err != nil:
 			return dbfile.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
 		}
+		if err := db.prepareReplay(c); err != nil {
+			return err
+		}
 		s.apply(c)
 		return nil
 	})
@@ -102,11 +107,11 @@ type logReader func(path string, id, after uint64, apply func(uint64, []byte) er
 // readLog visits the commits that follow the checkpoint described by meta.
 func readLog(read logReader, path string, meta *dbfile.Meta, visit func(*commit) error) (wal.Tail, error) {
 	tail, err := read(dbfile.LogPath(path), meta.LogID, meta.Seq, func(seq uint64, record []byte) error {
-		time, writes, err := dbfile.SplitCommit(record)
+		time, notes, writes, err := dbfile.SplitCommit(record)
 		if err != nil {
 			return err
 		}
-		return visit(&commit{seq: seq, time: time, writes: writes})
+		return visit(&commit{seq: seq, time: time, notes: notes, writes: writes})
 	})
 	return tail, explainLogError(err, filepath.Base(dbfile.LogPath(path)))
 }

@@ -1,10 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/dbfile"
@@ -25,8 +28,9 @@ type SalvageReport struct {
 // to, and then replays every intact commit of the log, even those that follow a
 // lost one. It never changes the original.
 //
-// The new database has its own seqs and history. Damage goes into the
-// report; it is an error only if no copy of the file's metadata can be found.
+// The new database has its own seqs and events. It keeps the clock and the bookmark,
+// and its alerts start afresh, with the pairs within their distance. Damage goes into
+// the report; it is an error only if no copy of the file's metadata can be found.
 func Salvage(ctx context.Context, from, to string) (SalvageReport, error) {
 	source, err := resolve(from)
 	if err != nil {
@@ -65,12 +69,17 @@ func (s *salvager) copyTo(path string) (err error) {
 	meta := &s.damaged.Meta
 	s.db, err = Open(path, &Options{
 		Dim: meta.Dim, Metric: meta.Metric, Grid: index.Kind(meta.Grid), HistoryLimit: meta.History.Limit, Sync: SyncManual,
+		EventLimit: meta.EventLimit, MaxClockJump: -1,
 	})
 	if err != nil {
 		return err
 	}
+	s.batch.SetBookmark([]byte(meta.Bookmark))
+	if meta.DataClock { // It comes first, or the system's would expire the points.
+		_, _, s.err = s.db.ApplyAt(new(Batch), time.Unix(0, meta.Time))
+	}
 	s.copyPoints()
-	damage := errors.Join(errors.Join(s.damaged.Damage...), s.copyLog())
+	damage := errors.Join(errors.Join(s.damaged.Damage...), s.copyLog(), s.copyAlerts())
 	if damage != nil {
 		for line := range strings.SplitSeq(damage.Error(), "\n") {
 			s.report.Problems = append(s.report.Problems, strings.TrimPrefix(line, ErrCorrupt.Error()+": "))
@@ -125,11 +134,16 @@ func (s *salvager) put(p Point) {
 	}
 }
 
-func (s *salvager) flush() {
-	if s.err == nil {
-		s.err = s.ctx.Err()
-	}
-	if s.err == nil {
+func (s *salvager) flush() { s.flushLike(new(commit)) }
+
+// flushLike applies the batch, at the time of a commit if that has its own.
+func (s *salvager) flushLike(c *commit) {
+	s.err = cmp.Or(s.err, s.ctx.Err())
+	switch {
+	case s.err != nil:
+	case c.notes.OwnTime:
+		_, _, s.err = s.db.ApplyAt(&s.batch, time.Unix(0, c.time))
+	default:
 		_, s.err = s.db.Apply(&s.batch)
 	}
 	s.batch.Reset()
@@ -146,8 +160,10 @@ func (s *salvager) copyLog() error {
 			return err
 		}
 		s.batch.writes = append(s.batch.writes, c.writes...)
+		s.batch.notes.HasBookmark, s.batch.notes.Bookmark = c.notes.HasBookmark, c.notes.Bookmark
+		s.noteChange(c.notes.Change)
 		s.report.Commits++
-		s.flush()
+		s.flushLike(c)
 		return s.err
 	})
 	s.report.LostCommits = int(tail.Records - tail.Sound)
@@ -155,4 +171,40 @@ func (s *salvager) copyLog() error {
 		return fmt.Errorf("the log has a torn tail: %d of its last %d commits cannot be read", s.report.LostCommits, tail.Records)
 	}
 	return err
+}
+
+// noteChange keeps the old metadata's alerts and fields up with the log.
+func (s *salvager) noteChange(ch *dbfile.Change) {
+	meta := &s.damaged.Meta
+	remove := func(name string) {
+		meta.Alerts = slices.DeleteFunc(meta.Alerts, func(a dbfile.AlertState) bool { return a.Name == name })
+	}
+	switch {
+	case ch == nil:
+	case ch.Add != nil:
+		remove(ch.Add.Name)
+		meta.Alerts = append(meta.Alerts, dbfile.AlertState{Alert: *ch.Add})
+	case ch.Remove != "":
+		remove(ch.Remove)
+	default:
+		meta.Fields.Names = ch.Fields
+	}
+}
+
+// copyAlerts comes last, so that points that are copied one by one make no events
+// of alerts. It returns why any could not be added.
+func (s *salvager) copyAlerts() (refusals error) {
+	note := func(what string, err error) {
+		if errors.Is(err, ErrInvalid) {
+			refusals = errors.Join(refusals, fmt.Errorf("%s was left out: %w", what, err))
+		} else {
+			s.err = cmp.Or(s.err, err)
+		}
+	}
+	note("the setting of the events' fields", s.db.SetEventFields(s.ctx, s.damaged.Meta.Fields.Names...))
+	for _, a := range s.damaged.Meta.Alerts {
+		_, err := s.db.AddAlert(s.ctx, alertOf(a.Alert))
+		note("an alert", err)
+	}
+	return refusals
 }

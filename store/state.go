@@ -1,6 +1,8 @@
 package store
 
 import (
+	"slices"
+
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -12,9 +14,13 @@ type state struct {
 	points       *points // nil until loaded
 	payloads     payloads
 	history      history
-	hidesExpired bool // whether a reader has removed expired points, in no commit
+	journal      journal
+	alerts       alerts
+	fields       *excerpts // for the events' fields; nil without any
+	savedSeq     uint64    // of the last commit that the file is known to hold
+	hidesExpired bool      // whether a reader has removed expired points, in no commit
 
-	watched bool // whether a commit records its changes, for enters and leaves
+	watched bool // whether a feed needs a commit to record its changes
 }
 
 func newState(meta dbfile.Meta) state {
@@ -22,8 +28,8 @@ func newState(meta dbfile.Meta) state {
 	for i, ref := range meta.Pinned {
 		garbage[i].ref = ref
 	}
-	meta.Pinned = nil
-	return state{meta: meta, payloads: payloads{garbage: garbage}, history: history{unsaved: meta.History.Next}}
+	meta.Pinned, meta.Alerts = nil, slices.Clone(meta.Alerts)
+	return state{meta: meta, savedSeq: meta.Seq, payloads: payloads{garbage: garbage}, history: history{unsaved: meta.History.Next}}
 }
 
 // fixedSpace returns the space of the loaded points, or nil if it is not fixed.
@@ -36,21 +42,27 @@ func (s *state) fixedSpace() *space.Space {
 
 // fixSpace gives a database that never had a point its dimension and metric.
 func (s *state) fixSpace(sp *space.Space) {
+	attached := s.points.excerpts
 	s.meta.Dim, s.meta.Metric, s.points = sp.Dim, sp.Metric, newPoints(sp, s.meta.Grid)
+	s.points.excerpts = attached
 }
 
-// apply carries out a valid commit, and reports whether it made an event. Every
-// commit also removes the points that have expired by its time.
+// apply carries out a valid commit, and reports whether the closest pair changed.
+// Every commit also removes the points that have expired by its time.
 func (s *state) apply(c *commit) bool {
 	s.meta.Seq = c.seq
 	s.enterEpoch()
-	// The clock can be set back, and events must not follow it. Expiry must, or one
-	// commit with a clock far ahead would remove every point put until then.
-	s.meta.Time = max(s.meta.Time, c.time)
+	s.advanceTime(c)
+	if c.notes.HasBookmark {
+		s.meta.Bookmark = c.notes.Bookmark
+	}
+	if c.notes.Frame != "" {
+		s.beginJournal()
+	}
 	if s.meta.Dim == 0 && c.space != nil {
 		s.fixSpace(c.space)
 	}
-	s.points.set.RecordChanges(s.watched)
+	s.beginChanges(c.notes.Frame)
 	s.removeExpired(c.time)
 	if c.count > 1 {
 		s.points.set.Begin(c.count)
@@ -64,7 +76,24 @@ func (s *state) apply(c *commit) bool {
 	}
 	s.removeExpired(c.time)
 	s.summarize()
+	if opening := s.alerts.opening; opening != nil {
+		opening.Update(s.points.set)
+	}
+	if c.change != nil {
+		s.applyChange(c.change)
+	}
+	s.feedAlerts()
 	return s.recordClosest()
+}
+
+// beginChanges forgets what the last commit changed, and has the next writes
+// recorded if anything will ask about them.
+func (s *state) beginChanges(frame string) {
+	s.journal.beginCommit(frame)
+	s.points.set.RecordChanges(s.watched || s.alerts.needChanges())
+	for _, e := range s.points.excerpts {
+		e.beginCommit(s.meta.Seq, s.points.set.Len())
+	}
 }
 
 func (s *state) write(w *dbfile.Write, verdict *verdict) {
@@ -96,7 +125,7 @@ func (s *state) put(w *dbfile.Write) {
 		ref = s.meta.LastRef
 		s.payloads.unsaved.Add(ref, w.Data)
 	}
-	replaced := s.points.put(w.ID, w.Coords, w.Expires, ref)
+	replaced := s.points.put(w.ID, w.Coords, w.Expires, ref, w.Data)
 	s.payloads.discard(replaced, s.meta.Seq)
 }
 
@@ -104,9 +133,10 @@ func (s *state) remove(id string) {
 	s.payloads.discard(s.points.remove(id), s.meta.Seq)
 }
 
-// hasExpired reports whether some point's time is up at now.
+// hasExpired reports whether some point's time is up when the system's clock says now.
 func (s *state) hasExpired(now int64) bool {
-	return s.meta.NextExpiry != 0 && s.meta.NextExpiry <= now
+	next := s.nextTimeout()
+	return next != 0 && next <= now
 }
 
 func (s *state) removeExpired(now int64) {

@@ -25,6 +25,9 @@ type Stats struct {
 	HistoryLimit  int    // how many may be
 	HistorySince  uint64 // the smallest since that History and Watch accept
 
+	Events     int // how many [DB.Events] has
+	EventLimit int // see [Options]
+
 	FileBytes      int64
 	LogBytes       int64 // 0 unless open for writing
 	Syncs          int64 // of the log, since Open
@@ -54,6 +57,8 @@ func (db *DB) Stats() (Stats, error) {
 			Checkpoints: db.checkpoints.Load(), LastCheckpoint: timeOf(m.Written), Err: db.failed(),
 			DroppedCommits: int(db.tornTail.Records), KeptLog: db.tornTail.keptAs,
 		}
+		first, next := s.keptEvents()
+		st.Events, st.EventLimit = int(next-first), s.eventLimit()
 		st.Side, st.Rebuilds = s.indexStats()
 		if db.log != nil {
 			log := db.log.Stats()

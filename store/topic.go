@@ -13,17 +13,25 @@ import (
 
 // A subject is what a feed wants to hear of.
 type subject struct {
-	closest bool // closest events
-	pairs   bool // enters and leaves under rule
-	rule    live.Rule
+	closest    bool // closest events
+	stored     bool // the events of alerts too, and cursors
+	pairs      bool // enters and leaves under rule and conditions
+	rule       live.Rule
+	conditions Conditions
+}
+
+func (s subject) equal(other subject) bool {
+	return s.closest == other.closest && s.stored == other.stored && s.pairs == other.pairs &&
+		s.rule == other.rule && s.conditions.equal(other.conditions)
 }
 
 // A topic serves all the feeds of one subject. A commit's events are found once
 // and appended to one log, in which each feed has a position, so a write costs
 // about the same however many feeds there are.
 type topic struct {
-	subject subject
-	watch   *live.Watch // nil unless the subject has pairs; guarded by db.mu
+	subject  subject
+	watch    *live.Watch // nil unless the subject has pairs; guarded by db.mu
+	excerpts *excerpts   // for its conditions, or nil; guarded by db.mu
 
 	// mu guards the rest, and the feeds. It is taken after db.mu.
 	mu    sync.Mutex
@@ -37,22 +45,46 @@ type topic struct {
 	mostBacklog int
 }
 
-// topicOf returns the topic of a subject, which is new if no feed has it. The
-// caller holds mu.
-func (db *DB) topicOf(wanted subject) *topic {
-	db.topics = slices.DeleteFunc(db.topics, (*topic).unheard)
+// findTopic returns the topic of a subject, or nil if no feed has it. The caller holds mu.
+func (db *DB) findTopic(wanted subject) *topic {
+	db.dropUnheardTopics()
 	for _, t := range db.topics {
-		if t.subject == wanted && (t.watch == nil || t.watch.CanJoin()) {
+		if t.subject.equal(wanted) && (t.watch == nil || t.watch.CanJoin()) {
 			return t
 		}
 	}
+	return nil
+}
+
+// topicOf is findTopic that makes a new topic if it must. It takes over the
+// excerpts of the subject's conditions, which are attached.
+func (db *DB) topicOf(wanted subject, m *matcher) *topic {
+	if t := db.findTopic(wanted); t != nil {
+		if m != nil {
+			db.state.points.detach(m.excerpts)
+		}
+		return t
+	}
 	t := &topic{subject: wanted, log: newEventLog(), seq: db.state.meta.Seq, checkAt: math.MaxInt64}
 	if wanted.pairs {
-		t.watch = live.NewWatch(wanted.rule)
+		t.watch, t.excerpts = live.NewWatch(wanted.rule, m.asValues(), MaxResults), m.asExcerpts()
 		db.state.watched = true
+	}
+	if wanted.stored {
+		db.state.journal.wanted = true
 	}
 	db.topics = append(db.topics, t)
 	return t
+}
+
+func (db *DB) dropUnheardTopics() {
+	db.topics = slices.DeleteFunc(db.topics, func(t *topic) bool {
+		unheard := t.unheard()
+		if unheard && t.excerpts != nil {
+			db.state.points.detach(t.excerpts)
+		}
+		return unheard
+	})
 }
 
 func (t *topic) unheard() bool {
@@ -65,15 +97,13 @@ func (t *topic) unheard() bool {
 func (db *DB) publish(at int64, closestChanged bool) {
 	db.publishSummary()
 	db.settleLater()
-	if len(db.topics) == 0 && !db.state.watched {
-		return
-	}
 	s := &db.state
-	db.topics = slices.DeleteFunc(db.topics, (*topic).unheard)
+	db.dropUnheardTopics()
+	s.watched, s.journal.wanted = false, false
 	for _, t := range db.topics {
 		t.publish(s, time.Unix(0, at), closestChanged)
+		s.watched, s.journal.wanted = s.watched || t.subject.pairs, s.journal.wanted || t.subject.stored
 	}
-	s.watched = slices.ContainsFunc(db.topics, func(t *topic) bool { return t.subject.pairs })
 	s.points.set.RecordChanges(false)
 }
 
@@ -99,7 +129,11 @@ func (t *topic) publish(s *state, at time.Time, closestChanged bool) {
 		t.mu.Unlock()
 		crossings, err = t.watch.Update(s.points.set, limit)
 	}
-	count, closest := len(crossings), t.subject.closest && closestChanged
+	var ofAlerts []Event
+	if t.subject.stored {
+		ofAlerts = s.journal.forFeeds
+	}
+	count, closest := len(crossings)+len(ofAlerts), t.subject.closest && closestChanged
 	if closest {
 		count++
 	}
@@ -119,15 +153,24 @@ func (t *topic) publish(s *state, at time.Time, closestChanged bool) {
 	if count == 0 || len(t.feeds) == 0 {
 		return
 	}
-	for _, c := range crossings {
-		kind := EventLeave
-		if c.Enters {
-			kind = EventEnter
+	event := func(kind EventKind, pair live.Pair) Event {
+		return Event{
+			Seq: t.seq, Time: at, Kind: kind, Pair: Pair(pair),
+			Frame: s.journal.frame, FieldsA: s.fieldsOf(pair.A), FieldsB: s.fieldsOf(pair.B),
 		}
-		t.log.append(Event{t.seq, at, kind, Pair(c.Pair)}, c.For)
+	}
+	for _, c := range crossings {
+		t.log.append(new(event(kindOf(c), c.Pair)), c.For)
+	}
+	for i := range ofAlerts {
+		t.log.append(&ofAlerts[i], live.Everyone)
 	}
 	if closest {
-		t.log.append(Event{t.seq, at, EventClosest, Pair(s.meta.Closest)}, live.Everyone)
+		e := event(EventClosest, s.meta.Closest)
+		if t.subject.stored && !s.hidesExpired {
+			e.Time, e.Cursor = time.Unix(0, s.meta.Time), s.lastCursor()
+		}
+		t.log.append(&e, live.Everyone)
 	}
 	t.wakeIdle()
 }

@@ -13,8 +13,10 @@ const defaultBacklog = 1 << 20
 type WatchOption func(*watchOptions)
 
 type watchOptions struct {
-	leave   float64
-	backlog int
+	leave      float64
+	backlog    int
+	conditions Conditions
+	stored     bool
 }
 
 // WithLeaveDistance has a pair that has entered leave only when it is more than
@@ -30,6 +32,19 @@ func WithBacklog(events int) WatchOption {
 	return func(o *watchOptions) { o.backlog = events }
 }
 
+// WithConditions has a pair enter only if it meets the conditions, and leave as soon
+// as it does not. The first watcher with them reads every point's Data.
+func WithConditions(c Conditions) WatchOption {
+	c = c.clone()
+	return func(o *watchOptions) { o.conditions = c }
+}
+
+// WithStoredEvents has each commit's leaves and enters followed by the events that
+// it stores, as from [DB.FollowEvents].
+func WithStoredEvents() WatchOption {
+	return func(o *watchOptions) { o.stored = true }
+}
+
 func newWatchOptions(eps float64, opts []WatchOption) (watchOptions, error) {
 	o := watchOptions{leave: eps, backlog: defaultBacklog}
 	for _, opt := range opts {
@@ -37,22 +52,25 @@ func newWatchOptions(eps float64, opts []WatchOption) (watchOptions, error) {
 			opt(&o)
 		}
 	}
-	switch err := space.CheckRadius(eps); {
-	case err != nil:
-		return o, err
-	case !(o.leave >= eps):
-		return o, space.Invalidf("the leaving distance is %v, and must be at least the entering distance, %v", o.leave, eps)
-	case o.backlog < 1:
+	if o.backlog < 1 {
 		return o, space.Invalidf("the backlog is %d, and must be at least 1", o.backlog)
 	}
-	return o, nil
+	return o, checkDistances(eps, o.leave)
+}
+
+func checkDistances(enter, leave float64) error {
+	err := space.CheckRadius(enter)
+	if err == nil && !(leave >= enter) {
+		return space.Invalidf("the leaving distance is %v, and must be at least the entering distance, %v", leave, enter)
+	}
+	return err
 }
 
 // WatchWithin yields an [EventEnter] for each pair that is within eps when the
 // loop begins. Then, until the context ends or the database closes, it yields the
 // net effect of each commit: its leaves and then its enters, each in the order of
 // pairs. A pair that stays within eps is not announced again. Watchers with
-// the same distances share their work.
+// the same distances and conditions share their work.
 //
 // A slow consumer holds nobody up. Once its backlog is full it gets the whole
 // commits that fitted and then [ErrSlowWatcher], and can start again.

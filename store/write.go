@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
-	"github.com/cpdb/cpdb/internal/space"
 )
 
 // Put inserts the points, or replaces those with the same ids, as one commit. A
@@ -40,7 +39,7 @@ func (db *DB) Move(id string, coords []float64) error {
 		return err
 	}
 	c.verdict = new(verdict)
-	if _, err := db.commit(c); err != nil || c.verdict.moved {
+	if err := db.commit(&c); err != nil || c.verdict.moved {
 		return err
 	}
 	return notFound(id)
@@ -72,14 +71,14 @@ func (db *DB) applyUnlessEmpty(b *Batch) error {
 // commit is not visible, and may or may not be there after reopening; until
 // then reads go on and writes are refused.
 func (db *DB) Apply(b *Batch) (seq uint64, err error) {
-	if b == nil {
-		return 0, space.Invalidf("the batch is nil")
-	}
 	c, err := db.prepare(b)
+	if err == nil {
+		err = db.commit(&c)
+	}
 	if err != nil {
 		return 0, err
 	}
-	return db.commit(c)
+	return c.seq, nil
 }
 
 // PutIfClear puts p unless another point is within eps of it, in one step that
@@ -106,7 +105,7 @@ func (db *DB) PutIfClear(p Point, eps float64) (inTheWay Neighbor, ok bool, err 
 	})
 	if err == nil && inTheWay.ID == "" {
 		c.verdict = new(verdict)
-		_, err = db.commit(c)
+		err = db.commit(&c)
 		inTheWay = c.verdict.inTheWay
 	}
 	return inTheWay, err == nil && inTheWay.ID == "", err

@@ -66,7 +66,7 @@ func TestBatchTooLarge(t *testing.T) {
 func TestPointsAtTheLimits(t *testing.T) {
 	coords := slices.Repeat([]float64{1e300, -1e300, 5e-324, math.Copysign(0, -1)}, MaxDim/4)
 	want := []Point{
-		{ID: "\x00\xff", Coords: coords, Expires: lastExpiry},
+		{ID: "\x00\xff", Coords: coords, Expires: lastTime},
 		{ID: strings.Repeat("z", MaxIDBytes), Coords: coords, Data: bytes.Repeat([]byte{7}, MaxDataBytes)},
 	}
 	db := mustOpen(t, mustCreate(t, nil, want...), nil)
@@ -301,7 +301,7 @@ func TestWritersWaitForALaggingCheckpoint(t *testing.T) {
 			done.Add(1)
 		}
 	})
-	const fit = maxLag*threshold/(commitOverhead+12) + 1
+	const fit = maxLag*threshold/(commitOverhead+8+12) + 1 // a time and a write each
 	mustAwaitLogged(db, fit)
 	time.Sleep(20 * time.Millisecond) // time to overshoot, if it could
 	if n := done.Load(); n > fit {

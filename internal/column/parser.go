@@ -39,7 +39,7 @@ func (p *parser) observe(v *Value) {
 func (p *parser) number(v *Value) (x float64, err error) {
 	ok := true
 	switch v.kind {
-	case binary:
+	case numeric:
 		return v.number, nil
 	case literal:
 		x, ok = number.Parse(v.text)

@@ -28,7 +28,7 @@ const (
 	blank                    // it has, but with nothing in it
 	written                  // text is as a person may have written it
 	literal                  // text is JSON other than a string or null
-	binary                   // number is set, and not text
+	numeric                  // number is set, and not text
 )
 
 // Text returns the value of a text. Spaces around it do not count, as in delimited text they do not.
@@ -55,7 +55,7 @@ func Number(x float64) Value {
 	if math.IsNaN(x) || math.IsInf(x, 0) {
 		return Value{kind: blank}
 	}
-	return Value{number: x, kind: binary}
+	return Value{number: x, kind: numeric}
 }
 
 // SetText sets v to Text(text) in place.
@@ -85,7 +85,7 @@ func (v Value) Inside(path string) Value {
 }
 
 func (v *Value) asText() []byte {
-	if v.kind == binary {
+	if v.kind == numeric {
 		return rawjson.AppendFloat(nil, v.number)
 	}
 	return v.text

@@ -21,6 +21,9 @@ const (
 	historyBucket
 	epochsBucket
 	garbageBucket
+	journalBucket
+	excerptsBucket
+	lingeringBucket
 	bucketCount
 
 	// metaBucket holds Meta under keys 0 and 1, twice so that damage to one copy
@@ -28,7 +31,7 @@ const (
 	metaBucket = bucketCount
 )
 
-var bucketNames = [...]string{"ids", "rows", "data", "history", "epochs", "garbage", "cpdb"}
+var bucketNames = [...]string{"ids", "rows", "data", "history", "epochs", "garbage", "journal", "excerpts", "lingering", "cpdb"}
 
 // optional reports whether a bucket is created only for its first value, as are
 // all that format 1 did not have.

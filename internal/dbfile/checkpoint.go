@@ -15,6 +15,10 @@ type Checkpoint struct {
 	Epochs  []Epoch
 	Packs   []Value // from Packs.Freeze
 	Dead    []Ref   // payloads that nothing needs any more, in order
+
+	Journal   []Value     // from Chunks.Freeze
+	Excerpts  []Value     // from EncodeExcerpts
+	Lingering []Lingering // of the alerts in which they have changed
 }
 
 // Steps cuts the writing of many payloads into transactions of a modest size,
@@ -97,6 +101,12 @@ func (t *txn) advance(c *Checkpoint, dead []Ref) error {
 		return err
 	}
 	if err := t.putBlocks(c.IDs, c.Rows); err != nil {
+		return err
+	}
+	if err := t.putOwned(c, &old); err != nil {
+		return err
+	}
+	if err := t.putJournal(c.Journal); err != nil {
 		return err
 	}
 	if err := t.putEpochs(c.Epochs); err != nil {

@@ -35,6 +35,14 @@ func appendSized[T string | []byte](b []byte, s T) []byte {
 	return append(appendInt(b, len(s)), s...)
 }
 
+func appendStrings(b []byte, list []string) []byte {
+	b = appendInt(b, len(list))
+	for _, s := range list {
+		b = appendSized(b, s)
+	}
+	return b
+}
+
 func appendPair(b []byte, p live.Pair) []byte {
 	return appendFloat(appendSized(appendSized(b, p.A), p.B), p.Distance)
 }
@@ -99,6 +107,11 @@ func (d *decoder) uvarint() uint64 {
 	return x
 }
 
+func (d *decoder) varint() int64 {
+	x := d.uvarint()
+	return int64(x>>1) ^ -int64(x&1)
+}
+
 // upTo reads a uvarint that must not exceed limit.
 func (d *decoder) upTo(limit int) int {
 	x := d.uvarint()
@@ -110,6 +123,16 @@ func (d *decoder) upTo(limit int) int {
 }
 
 func (d *decoder) sized() []byte { return d.take(d.upTo(len(d.rest))) }
+
+// remainder returns all that is left.
+func (d *decoder) remainder() string { return string(d.take(len(d.rest))) }
+
+func (d *decoder) strings() (list []string) {
+	for range d.upTo(len(d.rest)) {
+		list = append(list, string(d.sized()))
+	}
+	return list
+}
 
 func (d *decoder) pair() live.Pair {
 	return live.Pair{A: string(d.sized()), B: string(d.sized()), Distance: d.float()}

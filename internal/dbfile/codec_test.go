@@ -91,7 +91,9 @@ func FuzzBlock(f *testing.F) {
 var sampleMeta = Meta{
 	ID: 1, Seq: 2, LogID: 3, Open: true, Epoch: 21, Time: 22, Dim: 2, Metric: metric.Geo, Grid: live.BTree, Points: 4,
 	Closest: live.Pair{A: "a", B: "b", Distance: 5}, NextExpiry: 6, History: HistoryWindow{Limit: 7, First: 8, Next: 9, Since: 10},
-	LastRef: 300, Pinned: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [bucketCount]uint64{15, 16, 17, 18, 19, 20},
+	LastRef: 300, Pinned: []Ref{11, 200}, Side: 12, Rebuilds: 13, Written: 14, digests: [bucketCount]uint64{15, 16, 17, 18, 19, 20, 31, 32, 33},
+	DataClock: true, Bookmark: "here", EventLimit: 23, Journal: JournalWindow{true, 24, 25, 26, 27}, LastOwner: 30,
+	Alerts: []AlertState{{sampleAlert, 28, 2}, {Alert: Alert{Name: "stopped"}}}, Fields: EventFields{[]string{"g"}, 29},
 }
 
 func TestMetaRoundTrip(t *testing.T) {

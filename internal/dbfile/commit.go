@@ -5,9 +5,6 @@ import (
 	"unsafe"
 )
 
-// TimeBytes is the length of the time that begins a commit. Its writes follow.
-const TimeBytes = 8
-
 // A Write puts, moves or deletes one point.
 type Write struct {
 	ID      string
@@ -22,8 +19,8 @@ type Write struct {
 	Gap     float64
 }
 
-// The flags that begin a write. Greater values are left for other kinds of entry
-// in a commit, and a reader that meets one refuses the database as too new.
+// The flags that begin a write. Greater values are for other kinds of entry in a
+// commit, and a reader that does not know one refuses the database as too new.
 const (
 	writeDelete = 1 << iota
 	writeData
@@ -110,15 +107,4 @@ func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 		return nil, Corruptf("a commit is malformed")
 	}
 	return d.rest, nil
-}
-
-// PutTime encodes the time of a commit.
-func PutTime(b *[TimeBytes]byte, time int64) { le.PutUint64(b[:], uint64(time)) }
-
-// SplitCommit returns the time and the encoded writes of a log record.
-func SplitCommit(record []byte) (time int64, writes []byte, err error) {
-	if len(record) < TimeBytes {
-		return 0, nil, Corruptf("a commit has no time")
-	}
-	return int64(le.Uint64(record)), record[TimeBytes:], nil
 }

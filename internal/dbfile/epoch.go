@@ -7,7 +7,7 @@ type Epoch struct {
 	ID    uint64
 }
 
-// putEpochs stores new epochs, and removes those that end before the history begins.
+// putEpochs stores new epochs, and removes those that end before the events that are kept.
 func (t *txn) putEpochs(epochs []Epoch) error {
 	for _, e := range epochs {
 		if err := t.put(epochsBucket, Value{e.First, le.AppendUint64(nil, e.ID)}); err != nil {
@@ -15,8 +15,9 @@ func (t *txn) putEpochs(epochs []Epoch) error {
 		}
 	}
 	var oldestNeeded uint64
+	since := t.oldestCursorSeq()
 	for first := range t.from(epochsBucket, 0) {
-		if first > t.meta.History.Since {
+		if first > since {
 			break
 		}
 		oldestNeeded = first

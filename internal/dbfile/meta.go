@@ -19,6 +19,9 @@ type Meta struct {
 	Epoch uint64 // of commit Seq; 0 if the file has no epochs
 	Time  int64  // the latest of any commit, which events carry; 0 if unknown
 
+	DataClock bool // whether Time is the data's clock, which then is the only one
+	Bookmark  string
+
 	Dim    int           // 0 until the first point fixes it
 	Metric metric.Metric // zero until it is chosen, at the latest with Dim
 	Grid   live.Kind
@@ -27,6 +30,12 @@ type Meta struct {
 	Closest    live.Pair // zero with fewer than two points
 	NextExpiry int64     // 0 if no point expires
 	History    HistoryWindow
+
+	Journal    JournalWindow
+	EventLimit int          // how many events the journal keeps; 0 for the default
+	Alerts     []AlertState // by name
+	Fields     EventFields
+	LastOwner  Owner // the last given out
 
 	LastRef Ref   // the last ref given out
 	Pinned  []Ref // payloads that no point owns, but that a reader still needed
@@ -75,22 +84,69 @@ const (
 	tagEpoch
 	tagEpochsDigest
 	tagGarbageDigest
+	tagDataClock
+	tagBookmark
+	tagEventLimit
+	tagJournal // stands for the excerpts and lingering buckets too, which come only with it
+	tagAlert   // once for each
+	tagFields
 )
 
 func (m *Meta) appendFields(b []byte) []byte {
 	var fields []byte
 	count := 0
+	field := func(tag int, value []byte) {
+		fields = appendSized(appendInt(fields, tag), value)
+		count++
+	}
 	number := func(tag int, value uint64) {
 		if value != 0 {
-			fields = appendSized(appendInt(fields, tag), le.AppendUint64(nil, value))
-			count++
+			field(tag, le.AppendUint64(nil, value))
 		}
 	}
 	number(tagTime, uint64(m.Time))
 	number(tagEpoch, m.Epoch)
 	number(tagEpochsDigest, m.digests[epochsBucket])
 	number(tagGarbageDigest, m.digests[garbageBucket])
+	if m.DataClock {
+		field(tagDataClock, nil)
+	}
+	if m.Bookmark != "" {
+		field(tagBookmark, []byte(m.Bookmark))
+	}
+	number(tagEventLimit, uint64(m.EventLimit))
+	if m.Journal.Begun {
+		field(tagJournal, m.encodeJournal())
+	}
+	for _, a := range m.Alerts {
+		field(tagAlert, appendInt(binary.AppendUvarint(a.append(nil), uint64(a.Owner)), a.Pairs))
+	}
+	if m.Fields.Owner != 0 {
+		field(tagFields, binary.AppendUvarint(appendStrings(nil, m.Fields.Names), uint64(m.Fields.Owner)))
+	}
 	return append(appendInt(b, count), fields...)
+}
+
+func (m *Meta) encodeJournal() (b []byte) {
+	w := &m.Journal
+	for _, x := range []uint64{w.Start, w.StartSeq, w.First, w.Next, uint64(m.LastOwner)} {
+		b = binary.AppendUvarint(b, x)
+	}
+	for _, digest := range m.digests[journalBucket : lingeringBucket+1] {
+		b = le.AppendUint64(b, digest)
+	}
+	return b
+}
+
+func (m *Meta) decodeJournal(d *decoder) {
+	w := JournalWindow{Begun: true, Start: d.uvarint(), StartSeq: d.uvarint(), First: d.uvarint(), Next: d.uvarint()}
+	m.Journal, m.LastOwner = w, d.owner()
+	for bk := journalBucket; bk <= lingeringBucket; bk++ {
+		m.digests[bk] = d.fixed()
+	}
+	if w.Start > w.First || w.First > w.Next {
+		d.fail()
+	}
 }
 
 // decodeFields leaves it to d to say whether they were malformed.
@@ -107,6 +163,18 @@ func (m *Meta) decodeFields(d *decoder) error {
 			m.digests[epochsBucket] = value.fixed()
 		case tag == tagGarbageDigest:
 			m.digests[garbageBucket] = value.fixed()
+		case tag == tagDataClock:
+			m.DataClock = true
+		case tag == tagBookmark:
+			m.Bookmark = value.remainder()
+		case tag == tagEventLimit:
+			m.EventLimit = int(min(value.fixed(), math.MaxInt))
+		case tag == tagJournal:
+			m.decodeJournal(&value)
+		case tag == tagAlert:
+			m.Alerts = append(m.Alerts, AlertState{value.alert(), value.owner(), value.upTo(space.MaxResults)})
+		case tag == tagFields:
+			m.Fields = EventFields{value.strings(), value.owner()}
 		default:
 			return unknownFeature("metadata field", tag)
 		}

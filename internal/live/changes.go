@@ -47,6 +47,16 @@ func (s *Set) RecordChanges(on bool) {
 	c.recording = on
 }
 
+// Latest returns the slot and the coordinates of a point or, if the recorded
+// changes have deleted it, those that it had before them. It must be one or the other.
+func (s *Set) Latest(id string) (slot int, coords []float64, deleted bool) {
+	if slot, ok := s.Slot(id); ok {
+		return slot, s.Coords(slot), false
+	}
+	gone := s.changes.at(s.changes.deleted[id])
+	return int(gone.from), gone.before, true
+}
+
 func (c *changes) at(i changeIndex) *change { return &c.list[i-1] }
 
 func (c *changes) add(ch change) changeIndex {

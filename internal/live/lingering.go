@@ -8,6 +8,7 @@ import "github.com/tidwall/btree"
 type lingering struct {
 	ends           *btree.BTreeG[lingerer] // each pair twice, once from each end
 	added, removed []lingerer
+	changed        bool // by the last commit
 }
 
 type lingerer struct {
@@ -47,6 +48,7 @@ func (l *lingering) add(a, b uint32, knownTo Generation) {
 func (l *lingering) remove(a, b uint32) { l.removed = append(l.removed, lingerer{slot: a, other: b}) }
 
 func (l *lingering) commit() {
+	l.changed = len(l.added)+len(l.removed) > 0
 	for _, pair := range l.removed {
 		l.ends.Delete(pair)
 		l.ends.Delete(pair.reversed())

@@ -32,24 +32,51 @@ func (l *PairList) Len() int {
 // At returns pair i.
 func (l *PairList) At(i int) Pair { return l.ids.pair(l.pairs[i].widened()) }
 
-// listWithin returns the pairs within eps, or ErrTooManyPairs.
-func (s *Snapshot) listWithin(ctx context.Context, eps float64) (*PairList, error) {
-	// Counting first refuses a hopeless distance before it takes any memory.
+// beginList returns a function that lists the pairs that are now within the
+// entering distance and meet the conditions, or fails with [ErrTooManyPairs]. It
+// must be called once, and need not hold the set.
+func (w *Watch) beginList(s *Set) func(context.Context) (*PairList, error) {
+	if w.values == nil {
+		finishSnapshot := s.beginSnapshotWithin(w.rule.Enter)
+		return func(ctx context.Context) (*PairList, error) {
+			return finishSnapshot().listWithin(ctx, w.rule.Enter, w.maxPairs, nil)
+		}
+	}
+	finishSnapshot, valuesOf := s.BeginSnapshot(), w.values.Snapshot()
+	return func(ctx context.Context) (*PairList, error) {
+		all := finishSnapshot()
+		valued := func(slot int) Valued { return Valued{all.ID(slot), all.Coords(slot), valuesOf(slot)} }
+		return all.listWithin(ctx, w.rule.Enter, w.maxPairs, func(i, j int) bool {
+			return w.values.Match(all.pts.Space.Metric, valued(i), valued(j))
+		})
+	}
+}
+
+// listWithin returns the pairs within eps that match, if that is not nil.
+func (s *Snapshot) listWithin(ctx context.Context, eps float64, limit int, match func(i, j int) bool) (*PairList, error) {
+	var pairs []listedPair
 	join := s.join()
-	count, err := join.CountWithin(ctx, eps)
-	if err != nil {
-		return nil, err
+	if match == nil { // Counting first refuses a hopeless distance before it takes any memory.
+		count, err := join.CountWithin(ctx, eps)
+		if err != nil {
+			return nil, err
+		}
+		if count > int64(limit) {
+			return nil, ErrTooManyPairs
+		}
+		pairs = make([]listedPair, 0, count)
 	}
-	if count > space.MaxResults {
-		return nil, ErrTooManyPairs
-	}
-	pairs := make([]listedPair, 0, count)
-	err = join.EachWithin(ctx, eps, func(pair space.Pair) bool {
-		pairs = append(pairs, listedPair{uint32(pair.I), uint32(pair.J), pair.Distance})
-		return true
+	err := join.EachWithin(ctx, eps, func(pair space.Pair) bool {
+		if match == nil || match(pair.I, pair.J) {
+			pairs = append(pairs, listedPair{uint32(pair.I), uint32(pair.J), pair.Distance})
+		}
+		return len(pairs) <= limit
 	})
 	if err != nil {
 		return nil, err
+	}
+	if len(pairs) > limit {
+		return nil, ErrTooManyPairs
 	}
 	err = space.Sort(ctx, pairs, func(a, b listedPair) bool { return s.pts.Precedes(a.widened(), b.widened()) })
 	if err != nil {

@@ -18,7 +18,8 @@ import (
 type Rule struct{ Enter, Leave float64 }
 
 // A Watch finds the pairs that enter and leave under one rule, for any number
-// of readers.
+// of readers. If it has conditions, only a pair that meets them enters, and it
+// leaves as soon as it does not.
 //
 // It does not keep the pairs within the entering distance, which follow from
 // the points: a search where a point was finds the pairs that it had, and one
@@ -26,6 +27,8 @@ type Rule struct{ Enter, Leave float64 }
 // between the two distances.
 type Watch struct {
 	rule      Rule
+	values    Values // nil without conditions
+	maxPairs  int
 	lingering lingering
 	newest    Generation
 
@@ -69,7 +72,10 @@ var (
 )
 
 // NewWatch returns a watch that begins with the set as it is when a reader first joins.
-func NewWatch(rule Rule) *Watch { return &Watch{rule: rule, lingering: newLingering()} }
+// Values are nil if it has no conditions. It fails once more than maxPairs are in.
+func NewWatch(rule Rule, values Values, maxPairs int) *Watch {
+	return &Watch{rule: rule, values: values, maxPairs: maxPairs, lingering: newLingering()}
+}
 
 // CanJoin reports whether the watch has a generation left for another reader.
 func (w *Watch) CanJoin() bool { return w.newest < Everyone.Last }
@@ -81,9 +87,9 @@ func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, erro
 	if w.lingering.len() > 0 {
 		w.newest++
 	}
-	finishSnapshot, gained := s.beginSnapshotWithin(w.rule.Enter), w.gained
+	list, gained := w.beginList(s), w.gained
 	return w.newest, func(ctx context.Context) (*PairList, error) {
-		pairs, err := finishSnapshot().listWithin(ctx, w.rule.Enter)
+		pairs, err := list(ctx)
 		if err == nil {
 			w.atStart.Store(int64(pairs.Len()) - gained)
 		}
@@ -101,7 +107,7 @@ func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
 	w.crossings, w.movers, w.room = emptied(w.crossings), emptied(w.movers), limit
 	s.widestSearch = max(s.widestSearch, w.rule.Enter)
 	for i := range s.changes.list {
-		if m := s.movementOf(changeIndex(i + 1)); m.moved {
+		if m := w.movementOf(s, changeIndex(i+1)); m.moved {
 			w.movers = append(w.movers, m)
 		}
 	}
@@ -124,7 +130,7 @@ func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
 
 func (w *Watch) exceeded() error {
 	switch {
-	case w.atStart.Load()+w.gained > space.MaxResults || w.lingering.len() > space.MaxResults:
+	case w.Pairs() > w.maxPairs:
 		return ErrTooManyPairs
 	case w.room < 0:
 		return ErrTooManyCrossings
@@ -134,29 +140,30 @@ func (w *Watch) exceeded() error {
 
 // hopeless reports whether the update is sure to fail, and may stop. Leaves can
 // still bring the pairs under their limit, but not by more than that limit.
-func (w *Watch) hopeless() bool { return w.room < 0 || w.atStart.Load()+w.gained > 2*space.MaxResults }
+func (w *Watch) hopeless() bool { return w.room < 0 || w.atStart.Load()+w.gained > 2*int64(w.maxPairs) }
 
 // A movement is a point before and after the changes.
 type movement struct {
 	change
 	after []float64   // nil if it is gone, as before is if it is new
 	index changeIndex // 0 if nothing has changed
-	moved bool        // whether it has come, gone or changed its place
+	moved bool        // whether it has come, gone, or changed its place or its values
 }
 
-func (s *Set) movementOf(i changeIndex) movement {
+func (w *Watch) movementOf(s *Set, i changeIndex) movement {
 	m := movement{change: *s.changes.at(i), index: i}
 	if m.to != noSlot {
 		m.after = s.at(m.to)
 	}
-	m.moved = !slices.Equal(m.before, m.after)
+	m.moved = !slices.Equal(m.before, m.after) ||
+		w.values != nil && m.after != nil && w.values.Before(int(m.from)) != w.values.Now(int(m.to))
 	return m
 }
 
 // movementIn returns the movement of a slot's occupant, which is change i if that is not 0.
-func (s *Set) movementIn(slot uint32, i changeIndex) movement {
+func (w *Watch) movementIn(s *Set, slot uint32, i changeIndex) movement {
 	if i != 0 {
-		return s.movementOf(i)
+		return w.movementOf(s, i)
 	}
 	return movement{change: change{s.ID(int(slot)), slot, slot, s.at(slot)}, after: s.at(slot)}
 }
@@ -171,13 +178,13 @@ func (w *Watch) findEnters(s *Set, m *movement) {
 		if point.slot == m.to {
 			return true
 		}
-		other := s.movementIn(point.slot, s.changes.bySlot[point.slot].now)
-		if other.moved && other.index < m.index {
+		other := w.movementIn(s, point.slot, s.changes.bySlot[point.slot].now)
+		if other.moved && other.index < m.index || !w.matches(s, m, &other) {
 			return true
 		}
 		audience := Everyone
 		if m.before != nil && other.before != nil {
-			if s.space.Metric.Distance(m.before, other.before) <= w.rule.Enter {
+			if s.space.Metric.Distance(m.before, other.before) <= w.rule.Enter && w.matched(s, m, &other) {
 				return true
 			}
 			if knownTo, lingers := w.lingering.find(m.from, other.from); lingers {
@@ -202,7 +209,7 @@ func (w *Watch) followPairsWithStayers(s *Set, m *movement) {
 		if point.slot == m.to {
 			return true
 		}
-		if other := s.movementIn(point.slot, s.changes.bySlot[point.slot].now); !other.moved {
+		if other := w.movementIn(s, point.slot, s.changes.bySlot[point.slot].now); !other.moved {
 			w.followPair(s, m, &other)
 		}
 		return !w.hopeless()
@@ -239,12 +246,15 @@ func (w *Watch) followPairsOfMovers(s *Set) {
 
 // followPair decides what becomes of a pair that was within the entering distance.
 func (w *Watch) followPair(s *Set, a, b *movement) {
-	distance, exists := s.lastDistance(a, b)
-	if exists && distance <= w.rule.Enter {
+	if !w.matched(s, a, b) {
+		return
+	}
+	distance, eligible := w.lastDistance(s, a, b)
+	if eligible && distance <= w.rule.Enter {
 		return
 	}
 	w.gained--
-	if exists && distance <= w.rule.Leave {
+	if eligible && distance <= w.rule.Leave {
 		w.lingering.add(a.to, b.to, w.newest)
 	} else {
 		w.cross(a, b, distance, false, Everyone)
@@ -257,15 +267,15 @@ func (w *Watch) followLingering(s *Set) {
 		return
 	}
 	for i := range s.changes.list {
-		m := s.movementOf(changeIndex(i + 1))
+		m := w.movementOf(s, changeIndex(i+1))
 		w.lingering.each(m.from, func(slot uint32, knownTo Generation) {
-			other := s.movementIn(slot, s.changes.bySlot[slot].before)
+			other := w.movementIn(s, slot, s.changes.bySlot[slot].before)
 			if other.index != 0 && other.index < m.index {
 				return
 			}
-			distance, exists := s.lastDistance(&m, &other)
+			distance, eligible := w.lastDistance(s, &m, &other)
 			switch {
-			case !exists || distance > w.rule.Leave:
+			case !eligible || distance > w.rule.Leave:
 				audience := Everyone
 				if knownTo < w.newest {
 					audience.Last = knownTo
@@ -283,11 +293,12 @@ func (w *Watch) followLingering(s *Set) {
 }
 
 // lastDistance returns how far apart two points are or, if one is gone, were.
-func (s *Set) lastDistance(a, b *movement) (distance float64, exists bool) {
+// They are eligible if both are there and meet the conditions.
+func (w *Watch) lastDistance(s *Set, a, b *movement) (distance float64, eligible bool) {
 	if a.after == nil || b.after == nil {
 		return s.space.Metric.Distance(a.before, b.before), false
 	}
-	return s.space.Metric.Distance(a.after, b.after), true
+	return s.space.Metric.Distance(a.after, b.after), w.matches(s, a, b)
 }
 
 func (w *Watch) cross(a, b *movement, distance float64, enters bool, audience Audience) {

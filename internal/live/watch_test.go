@@ -89,7 +89,7 @@ func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
 		enter := m.rng.IntN(20)
 		rule := Rule{gaps[enter], []float64{gaps[enter], gaps[enter+10], gaps[n], math.Inf(1)}[m.rng.IntN(4)]}
 
-		w := NewWatch(rule)
+		w := NewWatch(rule, nil, space.MaxResults)
 		readers := []*reader{m.join(w)}
 		for range 16 {
 			writes := []int{1, 1, 3, 10, 2 * n}[m.rng.IntN(5)]
@@ -133,7 +133,7 @@ func TestAWatchGivesUpAtItsLimits(t *testing.T) {
 		limit   int
 		want    error
 	}{{0, 100, ErrTooManyCrossings}, {space.MaxResults - 100, math.MaxInt, ErrTooManyPairs}} {
-		s, w := loaded(t, pointgen.Uniform, 0), NewWatch(Rule{1, 1})
+		s, w := loaded(t, pointgen.Uniform, 0), NewWatch(Rule{1, 1}, nil, space.MaxResults)
 		w.atStart.Store(c.atStart)
 		s.RecordChanges(true)
 		for i := range n {

@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/cpdb/cpdb/internal/pointgen"
+	"github.com/cpdb/cpdb/query"
+	"github.com/cpdb/cpdb/store"
+)
+
+// alertContests move a fleet under a stored alert for a long time. As with churn,
+// what is bounded costs the same after ten times the moves.
+func alertContests() []contest {
+	bounded := timesTheCost(2)
+	return []contest{{
+		rows: []row{
+			{name: "alert-heap", work: "n/10 points under an alert, after 10n moves: largest heap", unit: inBytes, target: bounded},
+			{name: "alert-disk", work: "the same: largest file and log", unit: inBytes, target: bounded},
+			{name: "alert-reopen", work: "the same: reopen and write once", target: bounded},
+		},
+		peer:         itself("after n moves"),
+		prepare:      func(l *lab) (side, side) { return churnUnderAlert(l, growth*l.n), churnUnderAlert(l, l.n) },
+		allCoresOnly: true,
+		once:         true,
+	}}
+}
+
+// A routedFleet is points on four routes, which their Data names.
+type routedFleet struct {
+	places []place
+	routes []int
+	eps    float64
+	rng    *rand.Rand
+}
+
+func (f *routedFleet) point(i int) store.Point {
+	return store.Point{ID: idOf(i), Coords: f.places[i][:], Data: fmt.Appendf(nil, `{"route":%d}`, f.routes[i])}
+}
+
+// move has a point jump, as a commit of its own. One in ten changes its route too.
+func (f *routedFleet) move(db *store.DB) {
+	i := f.rng.IntN(len(f.places))
+	f.places[i] = anywhere(f.rng)
+	if f.rng.IntN(10) > 0 {
+		check(db.Move(idOf(i), f.places[i][:]))
+		return
+	}
+	f.routes[i] = f.rng.IntN(4)
+	check(db.Put(f.point(i)))
+}
+
+// churnUnderAlert makes more than one event for each move, so that even the
+// shorter run fills what is kept, which at full size is the default.
+func churnUnderAlert(l *lab, moves int) side {
+	const looks = 20
+	n := l.n / 10
+	opts := &store.Options{Dim: 2, Sync: store.SyncManual, EventLimit: l.n}
+	return func(t *trial) {
+		f := &routedFleet{inserts(pointgen.Uniform, n).places, make([]int, n), radiusFor(3*n/2, n), newRand()}
+		path, heap := l.path("points"), heapGauge()
+		db := must(store.Open(path, opts))
+		var load store.Batch
+		for i := range n {
+			f.routes[i] = i % 4
+			load.Put(f.point(i))
+		}
+		must(db.Apply(&load))
+		must(db.AddAlert(ctx, store.Alert{Name: "near", Within: f.eps, Conditions: store.Conditions{Same: []string{"route"}}}))
+		var mostHeap, mostDisk float64
+		for range looks {
+			for range moves / looks {
+				f.move(db)
+			}
+			mostHeap, mostDisk = max(mostHeap, heap()), max(mostDisk, diskBytes(path))
+		}
+		expect(must(db.Stats()).Events, l.n)
+		check(db.Close())
+		t.record("alert-heap", mostHeap, 1)
+		t.record("alert-disk", mostDisk, 1)
+		var pairs int
+		t.record("alert-reopen", typical(func() {
+			db = must(store.Open(path, opts))
+			f.move(db)
+			pairs = must(db.Alerts())[0].Pairs
+			check(db.Close())
+		}), 1)
+		expect(int64(pairs), must(query.CountWithin(ctx, pointsAt(f.places), f.eps, query.Same(f.routes))))
+	}
+}
