@@ -47,9 +47,10 @@ func (q *Plot) Chart(ctx context.Context, src *Source) (*plot.Chart, error) {
 	if err := q.crop(points); err != nil {
 		return nil, err
 	}
-	s := searchOf(points)
+	s, onSky := searchOf(points), units.IsSky(points.Metric)
 	chart := &plot.Chart{
-		Title: filepath.Base(points.name), Dim: points.Dim, Coords: points.Coords, LonLat: units.IsLonLat(points.Metric),
+		Title: filepath.Base(points.name), Dim: points.Dim, Coords: points.Coords,
+		LonLat: units.IsLonLat(points.Metric) || onSky, Sky: onSky, Sides: points.Metric.Sides(),
 		Distance: func(d float64) string { return units.Format(d, points.Metric) },
 	}
 	if q.Within.Given() {

@@ -26,7 +26,8 @@ func inBoxVerb(f *flagSet) verb {
 		short: "Print the points in a box",
 		long: `Print the points in the box between the corners LOW and HIGH, edges included, in
 order of id. Under geo the corners are WEST,SOUTH and EAST,NORTH, and the box
-crosses the date line if WEST is greater than EAST.`,
+crosses the date line if WEST is greater than EAST. Under sky and periodic
+a box wraps round in the same way.`,
 		examples: []string{
 			"cpdb in-box airports.cpdb -74.3,40.5 -73.7,40.9",
 			"cpdb in-box airports.csv 170,50 -170,60 --count",

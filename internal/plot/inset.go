@@ -54,18 +54,17 @@ func (s *scene) drawNeighbors(pair Pair, place func(i int) vec) {
 // pair's first end, y upward. Past two dimensions it shows the two in which the
 // ends differ most, and a point that is far off in another one is at infinity.
 func (c *Chart) offsetsFromPair(pair Pair) func(i int) vec {
-	origin := c.point(pair.I)
 	if c.LonLat {
-		return func(i int) vec { return seenFrom(origin, c.point(i)) }
+		return func(i int) vec { return seenFrom(c.point(pair.I), c.point(i)) }
 	}
 	gaps := make([]float64, c.Dim)
-	for d, x := range c.point(pair.J) {
-		gaps[d] = math.Abs(x - origin[d])
+	for d := range gaps {
+		gaps[d] = math.Abs(c.gap(pair.I, pair.J, d))
 	}
 	shown := widestTwo(gaps)
 	return func(i int) (offset vec) {
-		for d, x := range c.point(i) {
-			switch gap := x - origin[d]; {
+		for d := range c.Dim {
+			switch gap := c.gap(pair.I, i, d); {
 			case d == shown[0]:
 				offset.x = gap
 			case d == shown[1]:

@@ -28,6 +28,8 @@ type Chart struct {
 	Dim    int       // may be 0 if there are no points
 	Coords []float64 // flat: x0 y0 x1 y1 …
 	LonLat bool      // Coords are longitude and latitude in degrees
+	Sky    bool      // with LonLat: they are called right ascension and declination
+	Sides  []float64 // of a periodic space, by coordinate, with 0 for one that does not wrap; else nil
 
 	// Pairs are marked on the map, and must come closest first: the first
 	// is magnified and the first ten are numbered. There may be none, or millions.
@@ -74,6 +76,8 @@ func (c *Chart) check() error {
 		return fmt.Errorf("%d coordinates do not make points of %d dimensions", len(c.Coords), c.Dim)
 	case len(c.Coords) > 0 && c.LonLat && c.Dim != 2:
 		return errors.New("geo points have two coordinates, longitude and latitude")
+	case len(c.Coords) > 0 && c.Sides != nil && len(c.Sides) != c.Dim:
+		return fmt.Errorf("%d sides do not suit points of %d dimensions", len(c.Sides), c.Dim)
 	}
 	for i, x := range c.Coords {
 		if !(math.Abs(x) <= maxCoord) {
@@ -91,6 +95,15 @@ func (c *Chart) check() error {
 func (c *Chart) count() int { return len(c.Coords) / max(c.Dim, 1) }
 
 func (c *Chart) point(i int) []float64 { return c.Coords[i*c.Dim : (i+1)*c.Dim] }
+
+// gap returns how far point j, or its nearest image, lies from point i along a coordinate.
+func (c *Chart) gap(i, j, coord int) float64 {
+	gap := c.point(j)[coord] - c.point(i)[coord]
+	if c.Sides != nil && c.Sides[coord] > 0 {
+		return math.Remainder(gap, c.Sides[coord])
+	}
+	return gap
+}
 
 func (c *Chart) id(i int) string {
 	if c.ID == nil {

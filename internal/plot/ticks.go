@@ -83,11 +83,17 @@ func (a axis) label(k int, step decimal) string {
 		return plainLabel(value)
 	case longitudeAxis:
 		// Wrapping by whole steps, which divide 360, keeps the label round.
-		steps := (value - wrapLongitude(value)) / step.times(1)
+		wrapped := wrapLongitude(value)
+		if a.onSky && wrapped < 0 {
+			wrapped += 360
+		}
+		steps := (value - wrapped) / step.times(1)
 		value, hemispheres = step.times(k-int(math.Round(steps))), "WE"
 	}
 	degrees := plainLabel(math.Abs(value)) + "°"
 	switch {
+	case a.onSky:
+		return plainLabel(value) + "°"
 	case value == 0 || value == -180:
 		return degrees
 	case value < 0:

@@ -20,6 +20,7 @@ type view struct {
 type axis struct {
 	kind   axisKind
 	name   string
+	onSky  bool    // degrees have no hemispheres
 	coord  int     // which coordinate it shows
 	origin float64 // the lowest value among the points
 	anchor float64 // where origin is on the page
@@ -58,7 +59,12 @@ func (v *view) place(i int) vec {
 
 // crossesEdge reports whether the short way between the ends of p leaves the map at one side and enters at the other.
 func (v *view) crossesEdge(p Pair) bool {
-	return v.chart.LonLat && math.Abs(v.x.offsetAt(v.place(p.I).x)-v.x.offsetAt(v.place(p.J).x)) > 180
+	c := v.chart
+	if c.LonLat {
+		return math.Abs(v.x.offsetAt(v.place(p.I).x)-v.x.offsetAt(v.place(p.J).x)) > 180
+	}
+	wraps := func(a axis) bool { return c.gap(p.I, p.J, a.coord) != c.point(p.J)[a.coord]-c.point(p.I)[a.coord] }
+	return wraps(v.x) || wraps(v.y)
 }
 
 // newView fits the chart's points into area.
@@ -72,6 +78,9 @@ func newView(c *Chart, area box) *view {
 		west, width := longitudeRange(c)
 		v.x = axis{kind: longitudeAxis, name: "longitude", coord: 0, origin: west}
 		v.y = axis{kind: latitudeAxis, name: "latitude", coord: 1, origin: lowest[1]}
+		if c.Sky {
+			v.x.name, v.y.name, v.x.onSky, v.y.onSky = "right ascension", "declination", true, true
+		}
 		// Shapes are true at the middle latitude, short of the poles.
 		squeeze := max(cosDegrees(lowest[1]+spread[1]/2), 0.1)
 		v.fit(area, vec{width, spread[1]}, squeeze)

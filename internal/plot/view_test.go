@@ -95,6 +95,8 @@ func TestAxes(t *testing.T) {
 		"tiny":      {Chart{Dim: 1, Coords: []float64{0, 1e-300}}, []string{"3e−301", "1e−300"}},
 		"far off":   {Chart{Dim: 1, Coords: []float64{1e15, 1e15 + 1}}, []string{"x − 1e15", "0.5"}},
 		"date line": {Chart{Dim: 2, LonLat: true, Coords: []float64{178, -17, -178, -18}}, []string{"179°E", "180°", "179°W", "17°S"}},
+		"sky": {Chart{Dim: 2, LonLat: true, Sky: true, Coords: []float64{358, -17, 2, -18}},
+			[]string{"359°", "0°", "1°", "−17°", "right ascension", "declination"}},
 		"widest two": {Chart{Dim: 4, Coords: []float64{0, 0, 0, 0, 1, 5, 2, 7}},
 			[]string{"coordinate 2", "coordinate 4", "2 points in 4 dimensions, shown in the widest two"}},
 		"one point": {Chart{Dim: 2, Coords: []float64{3, 4}}, []string{"1 point", "3", "4", "no pair to show"}},
@@ -143,5 +145,16 @@ func TestSeenFrom(t *testing.T) {
 		if !(got.minus(test.degrees).length() < 1e-9*test.degrees.length()) {
 			t.Errorf("%v from %v is at %v, want %v", test.p, test.center, got, test.degrees)
 		}
+	}
+}
+
+func TestPairsAcrossAPeriodicEdge(t *testing.T) {
+	c := &Chart{Dim: 2, Sides: []float64{10, 0}, Coords: []float64{0.5, 0, 9.5, 1, 2, 9}}
+	v := newView(c, mapPanel)
+	if !v.crossesEdge(Pair{I: 0, J: 1}) || v.crossesEdge(Pair{I: 0, J: 2}) {
+		t.Error("only the first pair is joined round the edge")
+	}
+	if got := c.offsetsFromPair(Pair{I: 0, J: 1})(1); got != (vec{-1, 1}) {
+		t.Errorf("the inset has the other end at %v, want its nearest image", got)
 	}
 }

@@ -23,52 +23,61 @@ import (
 // latitude in degrees, as maps and GeoJSON need.
 func IsLonLat(m metric.Metric) bool { return m == metric.Geo }
 
-// inMeters reports whether the distances under m are lengths in meters.
-func inMeters(m metric.Metric) bool { return m == metric.Geo }
+// IsSky reports whether they are a right ascension and a declination in degrees.
+func IsSky(m metric.Metric) bool { return m == metric.Sky }
 
-// lengths are the units of length, by their spellings in lower case. A word may
-// take an s. "nm" is a nautical mile, as it is wherever places have latitudes.
-var lengths = []struct {
-	meters  *big.Rat
+// A unit measures distances under one metric. Its spellings are in lower case, and a word may take an s.
+type unit struct {
+	under   metric.Metric
+	size    *big.Rat // in meters or degrees
 	symbols []string
 	words   []string
-}{
-	{big.NewRat(1, 1000), []string{"mm"}, []string{"millimeter", "millimetre"}},
-	{big.NewRat(1, 100), []string{"cm"}, []string{"centimeter", "centimetre"}},
-	{big.NewRat(1, 1), []string{"m"}, []string{"meter", "metre"}},
-	{big.NewRat(1000, 1), []string{"km"}, []string{"kilometer", "kilometre"}},
-	{big.NewRat(3048, 10000), []string{"ft", "foot", "feet"}, nil},
-	{big.NewRat(9144, 10000), []string{"yd"}, []string{"yard"}},
-	{big.NewRat(1609344, 1000), []string{"mi"}, []string{"mile"}},
-	{big.NewRat(1852, 1), []string{"nmi", "nm"}, []string{"nautical mile"}},
+}
+
+// "nm" is a nautical mile, as it is wherever places have latitudes.
+var knownUnits = []unit{
+	{metric.Geo, big.NewRat(1, 1000), []string{"mm"}, []string{"millimeter", "millimetre"}},
+	{metric.Geo, big.NewRat(1, 100), []string{"cm"}, []string{"centimeter", "centimetre"}},
+	{metric.Geo, big.NewRat(1, 1), []string{"m"}, []string{"meter", "metre"}},
+	{metric.Geo, big.NewRat(1000, 1), []string{"km"}, []string{"kilometer", "kilometre"}},
+	{metric.Geo, big.NewRat(3048, 10000), []string{"ft", "foot", "feet"}, nil},
+	{metric.Geo, big.NewRat(9144, 10000), []string{"yd"}, []string{"yard"}},
+	{metric.Geo, big.NewRat(1609344, 1000), []string{"mi"}, []string{"mile"}},
+	{metric.Geo, big.NewRat(1852, 1), []string{"nmi", "nm"}, []string{"nautical mile"}},
+
+	{metric.Sky, big.NewRat(1, 1), nil, []string{"deg", "degree"}},
+	{metric.Sky, big.NewRat(1, 60), nil, []string{"arcmin", "arcminute"}},
+	{metric.Sky, big.NewRat(1, 3600), nil, []string{"arcsec", "arcsecond"}},
+	{metric.Sky, big.NewRat(1, 3600_000), []string{"mas"}, []string{"milliarcsecond"}},
 }
 
 // A Distance is one that a user gave. Its unit can be judged only once the
 // metric is known. The zero value is a distance that was not given.
 type Distance struct {
-	text    string
-	value   float64 // in meters, if hasUnit
-	hasUnit bool
+	text  string
+	value float64 // in meters or degrees, if it has a unit
+	unit  *unit
 }
 
 // ParseDistance reads a number of at least 0 with an optional unit.
 func ParseDistance(text string) (Distance, error) {
-	number, meters := cutUnit(strings.ToLower(strings.TrimSpace(text)))
+	number, unit := cutUnit(strings.ToLower(strings.TrimSpace(text)))
 	value, err := strconv.ParseFloat(number, 64)
 	if err != nil || math.IsNaN(value) {
-		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, yd, mi or NM", text)
+		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, yd, mi or NM,"+
+			" or under sky deg, arcmin, arcsec or mas", text)
 	}
 	if value < 0 {
 		return Distance{}, fmt.Errorf("the distance %s is negative", text)
 	}
-	if meters == nil {
+	if unit == nil {
 		return Distance{text: text, value: value}, nil
 	}
 	// Decimal arithmetic rounds once: 1.001km is 1001 m, not a hair less.
 	if exact, finite := new(big.Rat).SetString(strconv.FormatFloat(value, 'e', -1, 64)); finite {
-		value, _ = exact.Mul(exact, meters).Float64()
+		value, _ = exact.Mul(exact, unit.size).Float64()
 	}
-	return Distance{text: text, value: value, hasUnit: true}, nil
+	return Distance{text: text, value: value, unit: unit}, nil
 }
 
 // Given reports whether d was given.
@@ -82,23 +91,31 @@ func (d Distance) Less(other Distance) bool { return d.value < other.value }
 
 // Under returns d as m measures it, or an error if its unit means nothing there.
 func (d Distance) Under(m metric.Metric) (float64, error) {
-	if d.hasUnit && !inMeters(m) {
-		return 0, fmt.Errorf("%s: units need the geo metric; give a plain number, "+
-			"or --metric geo if the coordinates are longitude and latitude", d.text)
+	switch {
+	case d.unit == nil || d.unit.under == m:
+		return d.value, nil
+	case m == metric.Sky:
+		return 0, fmt.Errorf("%s: under sky a distance is an angle; give it in deg, arcmin, arcsec or mas", d.text)
+	case m == metric.Geo:
+		return 0, fmt.Errorf("%s: under geo a distance is a length, such as 50m or 2km; --metric sky measures angles", d.text)
+	case d.unit.under == metric.Sky:
+		return 0, fmt.Errorf("%s: angles need the sky metric; give a plain number, "+
+			"or --metric sky if the coordinates are right ascension and declination", d.text)
 	}
-	return d.value, nil
+	return 0, fmt.Errorf("%s: units need the geo metric; give a plain number, "+
+		"or --metric geo if the coordinates are longitude and latitude", d.text)
 }
 
 // cutUnit returns the whole text, and nil, unless it ends in a unit.
-func cutUnit(text string) (number string, meters *big.Rat) {
+func cutUnit(text string) (number string, _ *unit) {
 	number = strings.TrimRightFunc(text, func(r rune) bool { return unicode.IsLetter(r) || unicode.IsSpace(r) })
 	if strings.HasPrefix(text, "inf") { // the one number that is a word
 		number = "inf"
 	}
 	name := strings.Join(strings.Fields(text[len(number):]), " ")
-	for _, unit := range lengths {
+	for i, unit := range knownUnits {
 		if slices.Contains(unit.symbols, name) || slices.Contains(unit.words, strings.TrimSuffix(name, "s")) {
-			return number, unit.meters
+			return number, &knownUnits[i]
 		}
 	}
 	return text, nil
@@ -107,13 +124,35 @@ func cutUnit(text string) (number string, meters *big.Rat) {
 // Format prints a distance to a few digits, rounded up, with a unit if m has one.
 func Format(distance float64, m metric.Metric) string {
 	switch {
-	case !inMeters(m):
+	case m == metric.Sky:
+		return formatAngle(distance)
+	case m != metric.Geo:
 		return roundUp(distance, 6, 0)
 	case distance < 1000:
 		return roundUp(distance, 4, 0) + " m"
 	default:
 		return roundUp(distance, 5, -3) + " km"
 	}
+}
+
+// formatAngle prints degrees in the largest unit of which they make at least one.
+func formatAngle(degrees float64) string {
+	const digits = 4
+	name, x := "mas", degrees*3600_000
+	switch {
+	case degrees >= 1 || degrees == 0:
+		return roundUp(degrees, digits+1, 0) + " deg"
+	case degrees*60 >= 1:
+		name, x = "arcmin", degrees*60
+	case degrees*3600 >= 1:
+		name, x = "arcsec", degrees*3600
+	}
+	text := roundUp(x, digits, 0) + " " + name
+	// The product may have been rounded down to a number that needs no rounding up.
+	if back, _ := ParseDistance(text); back.value < degrees {
+		return roundUp(math.Nextafter(x, math.Inf(1)), digits, 0) + " " + name
+	}
+	return text
 }
 
 // roundUp prints x × 10^shift to at most the given significant digits. It rounds

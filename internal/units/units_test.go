@@ -36,6 +36,26 @@ func TestParse(t *testing.T) {
 	}
 }
 
+func TestAngles(t *testing.T) {
+	for text, want := range map[string]float64{"2": 2, "2deg": 2, "30 arcmin": 0.5, "1.8ARCSEC": 0.0005, "36mas": 1e-5, "9 arcseconds": 0.0025} {
+		if got, err := parseUnder(text, metric.Sky); got != want || err != nil {
+			t.Errorf("%q is %v, %v; want %v", text, got, err, want)
+		}
+	}
+	for m, text := range map[metric.Metric]string{metric.Sky: "1m", metric.Geo: "1deg", metric.Euclidean: "1arcsec"} {
+		if got, err := parseUnder(text, m); err == nil {
+			t.Errorf("%q is %v under %v, want an error", text, got, m)
+		}
+	}
+	// Just past a round angle, the product with its unit may round down to it.
+	for n := 1.0; n < 1000; n++ {
+		distance := math.Nextafter(n/3600_000, 1)
+		if got, err := parseUnder(Format(distance, metric.Sky), metric.Sky); got < distance || err != nil {
+			t.Errorf("%v reads back as %v, %v", distance, got, err)
+		}
+	}
+}
+
 func TestPrinting(t *testing.T) {
 	for _, c := range [][2]string{
 		{Format(14.965896159765819, metric.Geo), "14.97 m"},
@@ -43,6 +63,10 @@ func TestPrinting(t *testing.T) {
 		{Format(0, metric.Geo), "0 m"},
 		{Format(1500, metric.Geo), "1.5 km"},
 		{Format(20015114.44, metric.Geo), "20016 km"},
+		{Format(2.5, metric.Sky), "2.5 deg"},
+		{Format(0.5, metric.Sky), "30 arcmin"},
+		{Format(1.0/3600, metric.Sky), "1 arcsec"},
+		{Format(1e-6, metric.Sky), "3.6 mas"},
 		{Format(5, metric.Euclidean), "5"},
 		{Format(math.Sqrt2, metric.Euclidean), "1.41422"},
 		{Format(9.9999999, metric.Euclidean), "10"},
@@ -63,7 +87,7 @@ func TestPrinting(t *testing.T) {
 func TestPrintedDistanceFindsItsPair(t *testing.T) {
 	proptest.Check(t, 2000, func(t *rapid.T) {
 		distance := rapid.Float64Range(0, 1e303).Draw(t, "distance")
-		m := rapid.SampledFrom([]metric.Metric{metric.Geo, metric.Euclidean}).Draw(t, "metric")
+		m := rapid.SampledFrom([]metric.Metric{metric.Geo, metric.Sky, metric.Euclidean}).Draw(t, "metric")
 		text := Format(distance, m)
 		radius, err := parseUnder(text, m)
 		if err != nil || radius < distance || radius > distance*1.001 {
