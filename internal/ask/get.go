@@ -18,7 +18,11 @@ type Get struct {
 
 // Answer writes one point record.
 func (q *Get) Answer(ctx context.Context, src *Source, to *Reply) error {
-	all, err := src.All(ctx)
+	selectAll := src.All
+	if src.DB != nil {
+		selectAll = src.allStored
+	}
+	all, err := selectAll(ctx)
 	if err != nil {
 		return err
 	}

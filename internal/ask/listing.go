@@ -39,6 +39,9 @@ func (r *Reply) newListing(m metric.Metric, keys, fields []string, prefixes ...s
 		return nil, fmt.Errorf("GeoJSON holds longitudes and latitudes, but the metric here is %v; choose another --format",
 			cmp.Or(m, metric.Euclidean))
 	}
+	var distinct column.Names
+	distinct.Add(fields...)
+	fields = distinct.List
 	for _, prefix := range prefixes {
 		for _, name := range fields {
 			key := prefix + name

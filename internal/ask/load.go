@@ -17,7 +17,7 @@ func (s *Source) loadSet(ctx context.Context, n need) (*set, error) {
 	if err := input.Conditions.Check(); err != nil {
 		return nil, UsageError(err.Error())
 	}
-	if s.DB != nil {
+	if s.Load == nil {
 		return s.loadStored(ctx, n, input)
 	}
 	file, err := s.Load(ctx, input)

@@ -43,7 +43,7 @@ type search interface {
 
 // search asks a database itself if its index can answer, and otherwise loads the points.
 func (s *Source) search(ctx context.Context, n need, options ...query.Option) (search, error) {
-	if s.DB == nil || s.With != nil || s.hasConditions() || len(options) > 0 {
+	if !s.databaseHas(n) || s.With != nil || s.hasConditions() || len(options) > 0 {
 		return s.searchSets(ctx, n, options...)
 	}
 	stats, err := s.stats()

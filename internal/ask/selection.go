@@ -27,9 +27,8 @@ type Selection struct {
 
 // All selects every point; those of a data file in its order.
 func (s *Source) All(ctx context.Context) (*Selection, error) {
-	if s.DB != nil {
-		stats, err := s.stats()
-		return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx)}, err
+	if s.Load == nil {
+		return s.allStored(ctx)
 	}
 	file, err := s.Load(ctx, s.Input)
 	if err != nil {
@@ -44,6 +43,11 @@ func (s *Source) All(ctx context.Context) (*Selection, error) {
 		}
 	}
 	return &Selection{Dim: file.Dim, Metric: file.Metric, Len: file.Len(), Points: points}, nil
+}
+
+func (s *Source) allStored(ctx context.Context) (*Selection, error) {
+	stats, err := s.stats()
+	return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx)}, err
 }
 
 // selection returns the given points of a set, which are in row order.

@@ -2,11 +2,8 @@ package ask
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"iter"
 	"slices"
-	"strings"
 	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/column"
@@ -26,8 +23,8 @@ type setSearch struct {
 func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option) (*setSearch, error) {
 	a, err := s.loadSet(ctx, n)
 	if err != nil {
-		if flag, unknown := perSourceFlag(err); unknown && s.With != nil {
-			err = fmt.Errorf("%w (--with-%s is for the second source alone)", err, flag)
+		if s.With != nil {
+			err = aboutFirstSource(err)
 		}
 		return nil, err
 	}
@@ -36,10 +33,7 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 	}
 	b, err := s.With.loadSet(ctx, need{fields: n.fields, inRowOrder: n.inRowOrder})
 	if err != nil {
-		if flag, unknown := perSourceFlag(err); unknown {
-			err = fmt.Errorf("%w (--with-%s replaces --%[2]s for this source, and --with-%[2]s '' lifts it)", err, flag)
-		}
-		return nil, err
+		return nil, aboutSecondSource(err)
 	}
 	if err := reconcile(a, b); err != nil {
 		return nil, err
@@ -55,14 +49,6 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 	return &setSearch{a, b, slices.Concat(options, conditionsOn(a.values.Concat(b.values)), []query.Option{query.Against(b.Points)})}, nil
 }
 
-// perSourceFlag reports whether err is about an unknown column in a flag that
-// each source may have its own of, and returns the flag's name.
-func perSourceFlag(err error) (name string, unknown bool) {
-	cause, _ := errors.AsType[column.UnknownError](err)
-	name = strings.TrimPrefix(cause.Flag, "--")
-	return name, name == "where" || name == "radius"
-}
-
 // searchOf returns the search for pairs within one set.
 func searchOf(points *set, options ...query.Option) *setSearch {
 	return &setSearch{points, points, slices.Concat(options, conditionsOn(points.values))}
@@ -72,9 +58,12 @@ func searchOf(points *set, options ...query.Option) *setSearch {
 func conditionsOn(values column.Values) []query.Option {
 	options := slices.Concat(mapped(values.Same, query.Same[string]), mapped(values.Different, query.Different[string]))
 	for _, near := range values.Near {
-		if near.IsTime {
+		switch {
+		case near.IsTime:
 			options = append(options, query.Near(near.Times, near.TimeGap))
-		} else {
+		case near.Wholes != nil:
+			options = append(options, query.Near(near.Wholes, near.WholeGap))
+		default:
 			options = append(options, query.Near(near.Numbers, near.Gap))
 		}
 	}

@@ -10,12 +10,13 @@ import (
 	"github.com/cpdb/cpdb/store"
 )
 
-// A Source is the points that a question is put to: an open database, or else
-// a data file, which is read for each question.
+// A Source is the points that a question is put to: an open database, or
+// a data file, which is read for each question. It is both if DB holds just the
+// file's points. DB then answers whatever does not depend on rows or columns.
 type Source struct {
 	Name string // for messages
 	DB   *store.DB
-	// Load reads the data file, if DB is nil. A question passes it Input,
+	// Load reads the data file, if there is one. A question passes it Input,
 	// narrowed to the data that it needs.
 	Load Loader
 	// Input says how to read the data file. Of a database, too, its Conditions
@@ -87,10 +88,15 @@ func (s *Source) inputFor(n need) datafile.Options {
 	return input
 }
 
+// databaseHas reports whether the source has a database that knows the needed columns.
+func (s *Source) databaseHas(n need) bool {
+	return s.DB != nil && (s.Load == nil || len(n.fields) == 0)
+}
+
 // withDatabase passes use the source as a database. A data file is read into
 // one that lasts only as long as the call.
 func (s *Source) withDatabase(ctx context.Context, n need, use func(*store.DB, store.Stats) error) error {
-	if s.DB != nil {
+	if s.databaseHas(n) {
 		stats, err := s.stats()
 		if err != nil {
 			return err

@@ -28,10 +28,7 @@ func (q *Thin) Answer(ctx context.Context, src *Source, to *Reply) error {
 
 // Select returns the points of the answer.
 func (q *Thin) Select(ctx context.Context, src *Source) (*Selection, error) {
-	switch {
-	case q.KeepLowest != "" && q.KeepHighest != "":
-		return nil, UsageError("give --keep-lowest or --keep-highest, not both")
-	case q.KeepLowest+q.KeepHighest != "" && src.With != nil:
+	if q.KeepLowest+q.KeepHighest != "" && src.With != nil {
 		return nil, UsageError("with --with, points do not compete, so --keep-lowest and --keep-highest do not apply")
 	}
 	s, err := src.searchSets(ctx, need{whole: true, inRowOrder: true, keepLowest: q.KeepLowest, keepHighest: q.KeepHighest})

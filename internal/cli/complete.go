@@ -128,6 +128,9 @@ func (c *completion) columns() []string {
 	if source.isDataFile() {
 		return fileColumns(c.ctx, source.name, input)
 	}
+	if file := source.unchangedOrigin(); file != nil {
+		return fileColumns(c.ctx, source.name, file.input)
+	}
 	db, _, err := source.reader()
 	if err != nil {
 		return nil

@@ -23,8 +23,8 @@ func bindWhere(f *flagSet, in *datafile.Options) {
 		})
 		f.completions["where"] = columnsThen("", cobra.ShellCompDirectiveNoSpace)
 		f.StringVar(&in.Conditions.TimeFormat, "time-format", in.Conditions.TimeFormat,
-			"read times by `FORMAT`: dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'")
-		f.suggest("time-format", "dmy", "mdy")
+			"read times by `FORMAT`: dmy, mdy, unix, or a pattern such as '%d/%m/%Y %H:%M'")
+		f.suggest("time-format", "dmy", "mdy", "unix")
 	})
 }
 

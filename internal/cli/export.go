@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/output"
 )
 
 func exportVerb(f *flagSet) verb {
@@ -20,6 +21,9 @@ func exportVerb(f *flagSet) verb {
 		format, err := c.pointFormat(path)
 		if err != nil {
 			return err
+		}
+		if !c.toTerminal && format == output.Table && c.format == "" {
+			c.notef("a table is for reading; --format jsonl prints what can be imported again")
 		}
 		return c.withSource(source, func(src *ask.Source) error {
 			all, err := src.All(ctx)

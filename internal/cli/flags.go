@@ -22,6 +22,7 @@ type flagSet struct {
 	required    string               // the name of a flag that must be given, if any
 	completions map[string]completer // by flag
 	sources     *sourceFlags         // nil unless the verb reads data files
+	emptyLifts  bool                 // an empty value is no error, and undoes the flag
 }
 
 func newFlagSet(flags *pflag.FlagSet) *flagSet {
@@ -46,6 +47,10 @@ func (f *flagSet) checkRequired() error {
 // parsed registers a flag whose value is what parse makes of its text.
 func parsed[T any](f *flagSet, value *T, name, shorthand, usage string, parse func(string) (T, error)) {
 	f.FuncP(name, shorthand, usage, func(text string) (err error) {
+		if text == "" && f.emptyLifts {
+			*value = *new(T)
+			return nil
+		}
 		*value, err = parse(text)
 		return err
 	})
@@ -122,6 +127,12 @@ func (t ttl) expiry(own time.Time) time.Time {
 }
 
 func (f *flagSet) metric(value *metric.Metric) {
-	parsed(f, value, "metric", "", "measure by `NAME`: euclidean, manhattan, chebyshev, geo, or lP such as l3.5", metric.Parse)
-	f.suggest("metric", "euclidean", "manhattan", "chebyshev", "geo")
+	const usage = "measure by `NAME`: euclidean, manhattan, chebyshev, geo, sky, periodic:LX,LY[,LZ], or lP such as l3.5"
+	parsed(f, value, "metric", "", usage, metric.Parse)
+	f.completions["metric"] = func(c *completion) ([]string, cobra.ShellCompDirective) {
+		if strings.HasPrefix(c.prefix, "p") { // The sides are still to come.
+			return []string{"periodic:"}, cobra.ShellCompDirectiveNoFileComp | cobra.ShellCompDirectiveNoSpace
+		}
+		return []string{"euclidean", "manhattan", "chebyshev", "geo", "sky", "periodic:"}, cobra.ShellCompDirectiveNoFileComp
+	}
 }

@@ -95,7 +95,6 @@ func (c *call) loadWith(ctx context.Context, f *inputFile, opts datafile.Options
 	if err != nil {
 		return nil, err
 	}
-	c.notes(points.Note)
-	c.notes(points.Warnings...)
+	c.notes(c.subject.unsaid(points)...)
 	return points, nil
 }

@@ -65,11 +65,8 @@ func (c *call) pointFormat(path string) (output.Format, error) {
 		return output.Format(cmp.Or(c.format, byName)), nil
 	}
 	format := c.formatOr(output.Table)
-	switch {
-	case c.toTerminal && format == parquet:
+	if c.toTerminal && format == parquet {
 		return "", errors.New("a terminal cannot show Parquet; name a file")
-	case !c.toTerminal && format == output.Table && c.format == "":
-		c.notef("a table is for reading; --format jsonl prints what can be imported again")
 	}
 	return format, nil
 }

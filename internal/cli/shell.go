@@ -74,6 +74,14 @@ func (c *call) prepareSubject(ctx context.Context, input datafile.Options) error
 	case !c.subject.isDataFile():
 		return nil
 	}
+	return c.loadSubject(ctx, input)
+}
+
+func (c *call) loadSubject(ctx context.Context, input datafile.Options) error {
+	info, err := os.Stat(c.subject.name)
+	if err != nil {
+		return aboutFile(err)
+	}
 	points, err := c.load(ctx, c.subject.name, input)
 	if err != nil {
 		return err
@@ -82,7 +90,12 @@ func (c *call) prepareSubject(ctx context.Context, input datafile.Options) error
 	if err != nil {
 		return err
 	}
-	return c.subject.keepInMemory(db)
+	if err := c.subject.keepInMemory(db); err != nil || !info.Mode().IsRegular() { // A pipe cannot be read again.
+		return err
+	}
+	stats, err := db.Stats()
+	c.subject.origin = &origin{input: input, info: info, seq: stats.Seq, said: c.subject.unsaid(points)}
+	return err
 }
 
 func (c *call) greet(stats store.Stats) {

@@ -47,13 +47,21 @@ func (c *call) withSource(flags *sourceFlags, use func(*ask.Source) error) (err 
 
 func (c *call) sourceOf(s *subject, input datafile.Options) (*ask.Source, error) {
 	src := &ask.Source{Name: displayName(s.name), Input: input, Warn: c.notes}
+	load := func(ctx context.Context, opts datafile.Options) (*datafile.Points, error) {
+		return c.load(ctx, s.name, opts)
+	}
 	if s.isDataFile() {
-		src.Load = func(ctx context.Context, opts datafile.Options) (*datafile.Points, error) {
-			return c.load(ctx, s.name, opts)
-		}
+		src.Load = load
 		return src, nil
 	}
-	db, _, err := s.reader()
+	db, stats, err := s.reader()
+	if err != nil {
+		return nil, err
+	}
 	src.DB = db
-	return src, err
+	if file := s.unchangedOrigin(); file != nil {
+		src.Load, src.Input = load, file.inputFor(input)
+		return src, ask.CheckMetric(src.Name, input.Metric, stats.Metric)
+	}
+	return src, nil
 }

@@ -95,6 +95,7 @@ func (f *flagSet) twoSources(usage string, more ...binder) *sourceFlags {
 // flagsFor returns flags that set the given options, and belong to no verb.
 func (s *sourceFlags) flagsFor(in *datafile.Options) *flagSet {
 	f := newFlagSet(pflag.NewFlagSet("", pflag.ContinueOnError))
+	f.emptyLifts = true
 	for _, bind := range s.binders {
 		bind(f, in)
 	}

@@ -25,6 +25,7 @@ type subject struct {
 	db       *store.DB
 	writable bool
 	inMemory bool
+	origin   *origin               // nil unless the shell has loaded a regular file
 	warn     func(lines ...string) // nil to say nothing
 	dropped  int                   // the commits that it has warned of
 }
@@ -182,7 +183,7 @@ func (s *subject) createInMemory(opts *store.Options, fill func(*store.DB) error
 // keepInMemory makes db the subject's database, in place of any that it had.
 func (s *subject) keepInMemory(db *store.DB) error {
 	err := s.close()
-	s.db, s.inMemory = db, true
+	s.db, s.inMemory, s.origin = db, true, nil
 	return err
 }
 

@@ -25,7 +25,7 @@ func thinVerb(f *flagSet) verb {
 			return err
 		}
 		return c.withSource(sources, func(src *ask.Source) error {
-			if *path != dash && src.DB == nil {
+			if *path != dash && src.Load != nil {
 				return c.thinFile(ctx, &q, src, *path)
 			}
 			format, err := c.pointFormat(*path)

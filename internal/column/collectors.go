@@ -46,10 +46,14 @@ type keyColumn struct {
 	ends []int
 }
 
-func (c *keyColumn) observe() {}
+func (c *keyColumn) observe() {
+	if c.Value.kind == written && bytes.ContainsAny(c.Value.text, ".,") {
+		c.parser.numbers.Observe(c.Value.text)
+	}
+}
 
 func (c *keyColumn) read() error {
-	c.key = c.Value.AppendKey(c.key[:0])
+	c.key = c.Value.appendKey(c.key[:0], &c.parser.numbers)
 	return nil
 }
 
@@ -76,6 +80,7 @@ type nearColumn struct {
 	Near
 	gap      string // as typed
 	number   float64
+	wholes   wholeList
 	time     int64
 	timeText []byte // what time was read from, unless it is blank
 }
@@ -84,19 +89,18 @@ func (c *nearColumn) read() (err error) {
 	switch {
 	case c.Value.IsBlank():
 		c.number, c.time, c.timeText = math.NaN(), BlankTime, c.timeText[:0]
+		c.wholes.next, c.wholes.nextFits = BlankTime, true
 		return nil
 	case c.IsTime:
 		return c.readTime()
 	}
 	c.number, err = c.parser.number(&c.Value)
+	c.wholes.next, c.wholes.nextFits = wholeNumber(&c.Value, c.number)
 	if err != nil && c.parser.isDate(&c.Value) {
 		return ambiguityError{fmt.Errorf("is a time, so the gap needs a unit (--near %s is in seconds)", c.withGap(c.gap+"s"))}
 	}
 	return err
 }
-
-// shortlyAfter1970 is the end of the Unix times that are more likely some other measure.
-var shortlyAfter1970 = time.Unix(1e8, 0)
 
 func (c *nearColumn) readTime() error {
 	if c.Value.kind == written && bytes.Equal(c.Value.text, c.timeText) {
@@ -108,8 +112,7 @@ func (c *nearColumn) readTime() error {
 		return err
 	}
 	// In altitude=100m the m is not meant for minutes.
-	if size, found := strings.CutSuffix(c.gap, "m"); found && t.Before(shortlyAfter1970) &&
-		number.IsWritten([]byte(size)) && !c.parser.isDate(&c.Value) {
+	if size, found := strings.CutSuffix(c.gap, "m"); found && c.parser.isUnlikelyUnix(&c.Value, t) && number.IsWritten([]byte(size)) {
 		return ambiguityError{fmt.Errorf("may not be a time (--near %s is in the column's own unit, and --near %s in minutes)",
 			c.withGap(strings.TrimSpace(size)), c.withGap(c.gap+"in"))}
 	}
@@ -127,16 +130,22 @@ func (c *nearColumn) keep() {
 		c.Times = push(c.Times, c.time)
 	} else {
 		c.Numbers = push(c.Numbers, c.number)
+		c.wholes.keep()
 	}
 }
 
-func (c *nearColumn) handOver(to *Values) { to.Near = append(to.Near, c.Near) }
+func (c *nearColumn) handOver(to *Values) {
+	if c.WholeGap >= 0 {
+		c.Wholes = c.wholes.list
+	}
+	to.Near = append(to.Near, c.Near)
+}
 
 // doubt points out times that could all be a spreadsheet's dates, which count days: 42382.5 is in 2016. Else it returns "".
 func (c *nearColumn) doubt() string {
 	const least, most = int64(20_000 * time.Second), int64(60_000 * time.Second) // as days, 1954 to 2064
 	isOther := func(t int64) bool { return t != BlankTime && (t < least || t > most) }
-	if len(c.Times) <= c.blanks.Rows || slices.ContainsFunc(c.Times, isOther) {
+	if c.parser.times.format == unixFormat || len(c.Times) <= c.blanks.Rows || slices.ContainsFunc(c.Times, isOther) {
 		return ""
 	}
 	days := strconv.FormatFloat(float64(c.TimeGap)/float64(24*time.Hour), 'g', 7, 64)
@@ -193,6 +202,7 @@ type priorityColumn struct {
 	settled, isTime bool
 	priority        int64
 	priorities      []int64
+	wholes          wholeList
 }
 
 func newPriorityColumn(u *Use, highestFirst bool) *priorityColumn {
@@ -202,7 +212,7 @@ func newPriorityColumn(u *Use, highestFirst bool) *priorityColumn {
 
 func (c *priorityColumn) read() (err error) {
 	if c.Value.IsBlank() {
-		c.priority = math.MaxInt64
+		c.priority, c.wholes.next, c.wholes.nextFits = math.MaxInt64, math.MaxInt64, true
 		return nil
 	}
 	if !c.settled {
@@ -213,13 +223,14 @@ func (c *priorityColumn) read() (err error) {
 	}
 	c.settled = true
 	if c.highestFirst {
-		c.priority = -c.priority
+		c.priority, c.wholes.next = -c.priority, -c.wholes.next
 	}
 	return nil
 }
 
 func (c *priorityColumn) ascending() (int64, error) {
 	if c.isTime {
+		c.wholes.nextFits = false
 		t, err := c.parser.time(&c.Value)
 		if err != nil {
 			return 0, err
@@ -227,6 +238,7 @@ func (c *priorityColumn) ascending() (int64, error) {
 		return nanoseconds(t)
 	}
 	x, err := c.parser.number(&c.Value)
+	c.wholes.next, c.wholes.nextFits = wholeNumber(&c.Value, x)
 	size := int64(math.Float64bits(math.Abs(x))) // the bits of floats that are not negative sort as the floats do
 	if x < 0 {
 		return -size, err
@@ -234,6 +246,14 @@ func (c *priorityColumn) ascending() (int64, error) {
 	return size, err
 }
 
-func (c *priorityColumn) keep() { c.priorities = push(c.priorities, c.priority) }
+func (c *priorityColumn) keep() {
+	c.priorities = push(c.priorities, c.priority)
+	c.wholes.keep()
+}
 
-func (c *priorityColumn) handOver(to *Values) { to.priorities = c.priorities }
+func (c *priorityColumn) handOver(to *Values) {
+	to.priorities = c.priorities
+	if c.wholes.list != nil {
+		to.priorities = c.wholes.list
+	}
+}

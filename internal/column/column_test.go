@@ -56,13 +56,16 @@ func json(s string) Value { return JSON([]byte(s)) }
 func TestEqualValuesShareAKey(t *testing.T) {
 	classes := [][]Value{
 		{{}, text(""), text(" \t"), json("null"), json(`""`), Number(math.NaN())},
-		{text("7"), text("7.00"), json("7"), json("7.0"), json(`"7"`), json("0.7e1"), Number(7)},
-		{text("007")}, {text("7E0")}, {text("7.")}, {text("70")}, {text("7,0")}, {text("7.0.0")},
+		{text("7"), text("7.00"), json("7"), json("7.0"), json(`"7"`), json("0.7e1"), Number(7), text("7,0")},
+		{text("007")}, {text("7E0")}, {text("7.")}, {text("70")}, {text("7.0.0")},
 		{text("0"), text("-0.0"), Number(math.Copysign(0, -1))},
 		{text("-2.50"), Number(-2.5)},
 		{json("9007199254740993"), text("9007199254740993")}, {json("9007199254740992")},
 		{text("Café"), json(`" Café\u00a0"`), json(`"Caf\u00e9"`)}, {text("café")},
 		{json(`{"a": [1, 2]}`), json(`{"a":[1,2]}`)},
+		{text("1,5"), text("1,50")}, {text("1,500")}, {text("1")}, {text("1,000")},
+		{text("2024-05-01T09:00:00Z"), text("2024-05-01T11:00:00.0+02:00"), text("2024-05-01 09:00")},
+		{text("2024-05-01T09:00:00.000000001Z")}, {text("2024-05-01"), text("2024-05-01 00:00")}, {text("2024-13-01")},
 		{json("true"), text("true")},
 	}
 	classOf := map[string]int{"": 0}
@@ -110,6 +113,19 @@ func TestTimes(t *testing.T) {
 		{"%d/%m/%Y", "2016-02-01", "2016-02-01T00:00:00Z"},
 		{"%H:%M", "13:02", "1972-01-01T13:02:00Z"},
 
+		{"unix", "20160112", "1970-08-22T08:01:52Z"},
+		{"unix", "2016-01-12", "2016-01-12T00:00:00Z"},
+		{"%Y%m%d", "20160112", "2016-01-12T00:00:00Z"},
+		{"%Y%m%d%H%M", "201601120102", "2016-01-12T01:02:00Z"},
+		{"%T", "9:00:05", "1972-01-01T09:00:05Z"},
+		{"", "20161301", "1970-08-22T08:21:41Z"},
+		{"", "201601122400", "1976-05-22T08:18:42.4Z"},
+		{"", "2016011213", "2033-11-19T11:06:53Z"},
+
+		{"", "20160112", "--time-format %Y%m%d or --time-format unix"},
+		{"dmy", "201601121302", "--time-format %Y%m%d%H%M or"},
+		{"", "20160112130211.5", "--time-format %Y%m%d%H%M%S or"},
+		{"", "09:00:00", "such as %T"},
 		{"", "01/02/2016", "--time-format dmy"},
 		{"", "02/02/2016|01/02/2016", "--time-format dmy"},
 		{"", "13/01/16", "--time-format dmy"},
@@ -161,6 +177,9 @@ func TestCheck(t *testing.T) {
 		"--where takes 'COL OP VALUE', in quotes": {Where: []string{"z"}},
 		`not "z=>2"`:                 {Where: []string{"z=>2"}},
 		`not ">2"`:                   {Where: []string{">2"}},
+		"repeat --where":             {Where: []string{"h>0.25 and x<1"}},
+		"more than one comparison":   {Where: []string{`a="b" && c="d"`}},
+		"1<h<5":                      {Where: []string{"1<h<5"}},
 		"lacks a value":              {Where: []string{"z="}},
 		"--time-format dmy":          {Where: []string{"t>01/02/2016"}},
 		"--near takes COL=GAP":       {Near: []string{"t"}},

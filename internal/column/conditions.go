@@ -20,7 +20,7 @@ type Conditions struct {
 
 	KeepLowest, KeepHighest string // COL
 
-	TimeFormat string // dmy, mdy, or a pattern such as %d/%m/%Y %H:%M
+	TimeFormat string // dmy, mdy, unix, or a pattern such as %d/%m/%Y %H:%M
 }
 
 // IsZero reports whether c names no column.
@@ -47,7 +47,9 @@ func parseNear(text string, p parser) (*nearColumn, error) {
 	}
 	c := &nearColumn{Use: newUse("--near", name, p), gap: gap}
 	var err error
-	c.Gap, err = p.number(new(Text([]byte(gap))))
+	size := Text([]byte(gap))
+	c.Gap, err = p.number(&size)
+	c.WholeGap = wholeGap(&size, c.Gap)
 	if errors.Is(err, number.ErrNotNumber) {
 		c.IsTime = true
 		c.TimeGap, err = parseDuration(gap)

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/big"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/invalid"
@@ -24,11 +25,18 @@ var operators = map[string][3]bool{
 // filterSyntax has the column, the operator and the value. Quotes let a column's name hold an operator.
 var filterSyntax = regexp.MustCompile(`(?s)^\s*("[^"]+"|[^\s=<>].*?)\s*(!=|[=<>]+)\s*(.*?)\s*$`)
 
+// secondCondition finds another comparison in what should be a value, as in "1 and x<2".
+var secondCondition = regexp.MustCompile(`(?s)[<>]|[\s&|,;].*=`)
+
 // A filter is one --where.
 type filter struct {
 	*Use
 	holds   [3]bool
 	compare comparison
+
+	// Of the first values that were put in order with a text, how many there were, and how many were numbers or times.
+	text              string
+	ordered, measures int
 }
 
 // A comparison is cmp.Compare of a value, which is not blank, with a filter's own.
@@ -46,6 +54,10 @@ func parseFilter(text string, p parser) (*filter, error) {
 	f.ifBlank = "left out by --where for a blank in column " + quote.Text(name)
 	if value == "" && f.holds != operators["!="] {
 		return nil, invalid.Errorf("--where %s lacks a value; a blank meets no condition", quote.ForShell(text))
+	}
+	if inside, quoted := unquote(value); secondCondition.MatchString(value) && (!quoted || strings.Contains(inside, value[:1])) {
+		return nil, invalid.Errorf("--where %s has more than one comparison (repeat --where for each, and all must hold;"+
+			" double quotes around a value make it text)", quote.ForShell(text))
 	}
 	if err := f.compareWith(value, operator, p); err != nil {
 		return nil, invalid.Errorf("--where %s: %s %w", quote.ForShell(text), quote.Text(value), err)
@@ -74,8 +86,35 @@ func (f *filter) compareWith(value, operator string, p parser) error {
 		f.compare = f.orAsTimes(f.withNumber(x, text), v, operator, p)
 		return errNumber
 	}
-	f.compare = func(other *Value) (int, error) { return bytes.Compare(other.asText(), v.text), nil }
+	f.text = text
+	mayBeMistyped := !quoted && f.holds[0] != f.holds[2]
+	f.compare = func(other *Value) (int, error) {
+		if mayBeMistyped {
+			f.countMeasure(other)
+		}
+		return bytes.Compare(other.asText(), v.text), nil
+	}
 	return nil
+}
+
+func (f *filter) countMeasure(v *Value) {
+	const enough = 1000
+	if f.ordered == enough {
+		return
+	}
+	f.ordered++
+	if number.IsWritten(v.asText()) || f.parser.isDate(v) {
+		f.measures++
+	}
+}
+
+// doubt points out a column of numbers or times that was put in order as text. Else it returns "".
+func (f *filter) doubt() string {
+	if 2*f.measures <= f.ordered {
+		return ""
+	}
+	return fmt.Sprintf("column %s has numbers or times, but --where compared them as text, since %s is neither",
+		quote.Text(f.Name), quote.Text(f.text))
 }
 
 func (f *filter) withNumber(x float64, text string) comparison {
@@ -93,9 +132,15 @@ func (f *filter) withNumber(x float64, text string) comparison {
 	}
 }
 
+var errSmallForUnix = ambiguityError{errors.New("is a small number, which --where would compare with a date" +
+	" (compare it with a number, or give --time-format unix if it counts seconds since 1970)")}
+
 func (f *filter) withTime(t time.Time) comparison {
 	return func(v *Value) (int, error) {
 		other, err := f.parser.time(v)
+		if err == nil && other.Unix() > 0 && f.parser.isUnlikelyUnix(v, other) {
+			return 0, errSmallForUnix
+		}
 		return other.Compare(t), err
 	}
 }
@@ -104,6 +149,11 @@ func (f *filter) withTime(t time.Time) comparison {
 func (f *filter) orAsTimes(asNumbers comparison, own *Value, operator string, p parser) comparison {
 	t, notTime := p.time(own)
 	asTimes := f.withTime(t)
+	if IsAmbiguous(notTime) || notTime == nil && t.Unix() > 0 && p.isUnlikelyUnix(own, t) {
+		errNotDate := ambiguityError{fmt.Errorf("is a date, and %s is not (write a date such as 2016-01-12 in --where,"+
+			" or give --time-format unix if it is a Unix time)", own.text)}
+		asTimes, notTime = func(*Value) (int, error) { return 0, errNotDate }, nil
+	}
 	errNeither := fmt.Errorf("%w (--where %s compares texts)",
 		number.ErrNotNumber, quote.ForShell(f.Name+operator+`"`+string(own.text)+`"`))
 	return func(v *Value) (int, error) {

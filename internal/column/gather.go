@@ -26,17 +26,9 @@ func newUse(flag, name string, p parser) *Use {
 	return &Use{Flag: flag, Name: name, parser: p, ifBlank: ifBlank}
 }
 
-// An UnknownError says that a flag names none of the columns.
-type UnknownError struct {
-	Flag string // such as --where
-	error
-}
-
-func (e UnknownError) Unwrap() error { return e.error }
-
 // Unknown returns the error for a name that is none of the columns.
 func (u *Use) Unknown(columns []string) error {
-	return UnknownError{u.Flag, invalid.Errorf("%s: there is no column %s among %s", u.Flag, quote.Text(u.Name), quote.List(columns))}
+	return invalid.Errorf("%s: there is no column %s among %s", u.Flag, quote.Text(u.Name), quote.List(columns))
 }
 
 func (u *Use) badValue(cause error) error {
@@ -79,7 +71,7 @@ func NewGatherer(c Conditions, decimalMark byte) (*Gatherer, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, g := parser{number.Parser{Mark: decimalMark}, times}, new(Gatherer)
+	p, g := parser{numbers: number.Parser{Mark: decimalMark}, times: times}, new(Gatherer)
 	for _, text := range c.Where {
 		f, err := parseFilter(text, p)
 		if err != nil {
@@ -214,12 +206,13 @@ func (g *Gatherer) Notes() []Note {
 // Doubts returns a warning for each column that may have been misread.
 func (g *Gatherer) Doubts() []string {
 	var doubts []string
+	for _, f := range g.filters {
+		doubts = append(doubts, f.doubt())
+	}
 	for _, c := range g.collectors {
 		if near, ok := c.(*nearColumn); ok {
-			if doubt := near.doubt(); doubt != "" {
-				doubts = append(doubts, doubt)
-			}
+			doubts = append(doubts, near.doubt())
 		}
 	}
-	return doubts
+	return slices.DeleteFunc(doubts, func(doubt string) bool { return doubt == "" })
 }

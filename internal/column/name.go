@@ -50,8 +50,12 @@ func member(object []byte, path string) []byte {
 	return among(members(make([]rawjson.Item, 0, 8), object), path)
 }
 
-// among is member for an object that has been split.
+// among is member for an object that has been split. Conditions and fields
+// all look into a point's data by way of it, so they agree.
 func among(items []rawjson.Item, path string) []byte {
+	if value := rawjson.Find(items, path); value != nil { // as find would, without allocating
+		return value
+	}
 	i, rest := find(items, path, func(item rawjson.Item) string { return string(item.Key) })
 	switch {
 	case i < 0:
@@ -85,10 +89,8 @@ func (n *Names) Add(names ...string) {
 }
 
 // AddKeys adds the keys of data, if it is a JSON object.
-func (n *Names) AddKeys(data []byte) { n.addKeys(members(nil, data)) }
-
-func (n *Names) addKeys(items []rawjson.Item) {
-	for _, item := range items {
+func (n *Names) AddKeys(data []byte) {
+	for _, item := range members(nil, data) {
 		if !n.seen[string(item.Key)] {
 			n.Add(string(item.Key))
 		}

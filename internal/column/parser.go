@@ -1,7 +1,9 @@
 package column
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"time"
@@ -20,19 +22,29 @@ func IsAmbiguous(err error) bool {
 	return ambiguous || errors.Is(err, number.ErrAmbiguous)
 }
 
+// AdviseSkipping adds --skip-bad to the error of a bad row or point, unless the rest of its column is likely no better.
+func AdviseSkipping(err error, things string) error {
+	if errors.Is(err, errOtherForm) {
+		return err
+	}
+	return fmt.Errorf("%w (--skip-bad leaves such %s out)", err, things)
+}
+
 // A parser reads the values of one column as numbers or times. It learns the
 // decimal mark, and the order of day and month, from the values that show them.
 // Its errors complete a sentence that starts with the value.
 type parser struct {
 	numbers number.Parser
 	times   timeParser
+	sawTime bool // some value has been read as a time, so the column's form is known
 }
 
 // observe learns from a value that will be parsed later.
 func (p *parser) observe(v *Value) {
 	if v.kind == written {
 		p.numbers.Observe(v.text)
-		_, _ = p.times.parse(v.text) // a fault is reported when the value's turn comes
+		_, err := p.times.parse(v.text) // a fault is reported when the value's turn comes
+		p.sawTime = p.sawTime || err == nil
 	}
 }
 
@@ -54,6 +66,17 @@ func (p *parser) number(v *Value) (x float64, err error) {
 
 // time reads a date, or a number as Unix time. A pattern leaves no room for Unix time.
 func (p *parser) time(v *Value) (time.Time, error) {
+	t, err := p.dateOrUnix(v)
+	switch {
+	case err == nil:
+		p.sawTime = true
+	case errors.Is(err, errNotTime) && !p.sawTime && bytes.ContainsAny(v.text, "0123456789"):
+		err = errOtherForm
+	}
+	return t, err
+}
+
+func (p *parser) dateOrUnix(v *Value) (time.Time, error) {
 	text := v.asText()
 	t, notDate := p.times.parse(text)
 	if notDate == nil || p.times.layouts != nil {
@@ -71,7 +94,19 @@ func (p *parser) time(v *Value) (time.Time, error) {
 	if !plain || v.kind == written && p.numbers.Mark == ',' {
 		whole, fraction, _ = cutDecimal(strconv.AppendFloat(nil, x, 'f', -1, 64))
 	}
+	if err := p.times.checkNotCompact(whole); err != nil {
+		return t, err
+	}
 	return unixTime(whole, fraction)
+}
+
+// shortlyAfter1970 is the end of the Unix times that are more likely some other measure.
+var shortlyAfter1970 = time.Unix(1e8, 0)
+
+// isUnlikelyUnix reports whether v, which was read as t, is a number such as a
+// year or a height, and nothing says that it is a time.
+func (p *parser) isUnlikelyUnix(v *Value, t time.Time) bool {
+	return t.Before(shortlyAfter1970) && p.times.format != unixFormat && !p.isDate(v)
 }
 
 // isDate reports whether v is written as a date, even one that is ambiguous.

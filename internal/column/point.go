@@ -38,15 +38,19 @@ func AxisNames(dim int, m metric.Metric) []string {
 var (
 	planeAxes = map[string]int{"x": 0, "y": 1, "z": 2}
 	geoAxes   = map[string]int{"longitude": 0, "long": 0, "lon": 0, "lng": 0, "latitude": 1, "lat": 1}
+	skyAxes   = map[string]int{"ra": 0, "dec": 1}
 )
 
 // Axis returns the coordinate that a name stands for, or -1. It takes the
-// names of AxisNames and their usual short forms, in any letter case.
+// names of AxisNames and the usual short forms, in any letter case.
 func Axis(name string, dim int, m metric.Metric) int {
 	name = strings.ToLower(name)
 	axis, known := planeAxes[name]
-	if !known && m == metric.Geo {
+	switch {
+	case !known && m == metric.Geo:
 		axis, known = geoAxes[name]
+	case !known && m == metric.Sky:
+		axis, known = skyAxes[name]
 	}
 	if digits, numbered := strings.CutPrefix(name, "x"); numbered && !known {
 		n, err := strconv.Atoi(digits)
@@ -71,20 +75,4 @@ func Field(p Point, m metric.Metric, name string) []byte {
 		return rawjson.AppendFloat(nil, p.Coords[axis])
 	}
 	return nil
-}
-
-// InData returns a function that reads a name's value from a point's data, or
-// nil if none of the keys fits it. The keys are those of all the points, so that a
-// point which lacks one has a blank there, and not the value of another spelling.
-func InData(keys []string, name string) func(data []byte) Value {
-	i, path := Find(keys, name)
-	if i < 0 {
-		return nil
-	}
-	key := keys[i]
-	var items []rawjson.Item
-	return func(data []byte) Value {
-		items = members(items[:0], data)
-		return JSON(rawjson.Find(items, key)).Inside(path)
-	}
 }

@@ -83,10 +83,9 @@ type storedRun struct {
 	firstFault          error
 }
 
-// findColumns learns which keys the points have, and how their values are
+// findColumns learns which names are in the points' data, and how their values are
 // written. Points come in no telling order, so all of them are the sample.
 func (r *storedRun) findColumns() error {
-	var keys Names
 	var items []rawjson.Item
 	dim, inData := 0, make([]bool, len(r.uses))
 	for p, err := range r.Points {
@@ -94,7 +93,6 @@ func (r *storedRun) findColumns() error {
 			return err
 		}
 		dim, items = len(p.Coords), members(items[:0], p.Data)
-		keys.addKeys(items)
 		for i, u := range r.uses {
 			u.Value = JSON(among(items, u.Name))
 			inData[i] = inData[i] || !u.Value.IsAbsent()
@@ -102,8 +100,8 @@ func (r *storedRun) findColumns() error {
 		r.gatherer.Observe()
 	}
 	for i, u := range r.uses {
-		get, known := r.getter(u.Name, keys.List, dim)
-		if !known && !inData[i] && dim > 0 {
+		get, known := r.getter(u.Name, inData[i], dim)
+		if !known && dim > 0 {
 			return r.unknown(u)
 		}
 		r.getters = append(r.getters, get)
@@ -111,19 +109,19 @@ func (r *storedRun) findColumns() error {
 	return nil
 }
 
-// getter returns what reads a name's value, and whether the name alone shows that there is such a column.
-func (r *storedRun) getter(name string, keys []string, dim int) (get func(Point) Value, known bool) {
-	inData := InData(keys, name)
+// getter returns what reads a name's value, and whether there is such a column.
+func (r *storedRun) getter(name string, inData bool, dim int) (get func(Point) Value, known bool) {
 	switch axis := Axis(name, dim, r.Metric); {
-	case inData != nil:
-		return func(p Point) Value { return inData(p.Data) }, false
-	case strings.EqualFold(name, IDName):
+	case !inData && strings.EqualFold(name, IDName):
 		return func(p Point) Value { return Text([]byte(p.ID)) }, true
-	case axis >= 0:
+	case !inData && axis >= 0:
 		return func(p Point) Value { return Number(p.Coords[axis]) }, true
 	}
-	// The key may lie past the limit on a list of names, or come with a point that is put meanwhile.
-	return func(p Point) Value { return JSON(member(p.Data, name)) }, false
+	var items []rawjson.Item
+	return func(p Point) Value {
+		items = members(items[:0], p.Data)
+		return JSON(among(items, name))
+	}, inData
 }
 
 func (r *storedRun) unknown(u *Use) error {
@@ -131,7 +129,8 @@ func (r *storedRun) unknown(u *Use) error {
 	if err != nil {
 		return err
 	}
-	return fmt.Errorf("%s: %w", r.Name, u.Unknown(columns))
+	return fmt.Errorf("%s: %w; in a database the id column is %q, whatever a file called it, and one that was all blank is gone",
+		r.Name, u.Unknown(columns), IDName)
 }
 
 func (r *storedRun) gather(keep func(Point)) error {
@@ -167,7 +166,7 @@ func (r *storedRun) skip(p Point, cause error) error {
 	case IsAmbiguous(cause):
 		return fault
 	case !r.SkipBad:
-		return fmt.Errorf("%w (--skip-bad leaves such points out)", fault)
+		return AdviseSkipping(fault, "points")
 	}
 	r.skipped++
 	r.firstFault = cmp.Or(r.firstFault, fault)

@@ -14,7 +14,8 @@ import (
 )
 
 var (
-	errNotTime    = errors.New("is not a time like 2016-01-12T13:02:11Z or 1452603731 (--time-format takes a pattern for another form)")
+	errNotTime    = errors.New("is not a time like 2016-01-12T13:02:11Z or 1452603731")
+	errOtherForm  = fmt.Errorf("%w (--time-format takes a pattern for another form, such as %%T for 09:00:00)", errNotTime)
 	errDayOrMonth = ambiguityError{errors.New("may have the day or the month first (--time-format dmy or --time-format mdy settles it)")}
 	errBothOrders = ambiguityError{errors.New("has its day and month the other way round from an earlier date" +
 		" (--time-format dmy or --time-format mdy says which is right)")}
@@ -25,6 +26,7 @@ var (
 const (
 	dayFirst   = "dmy"
 	monthFirst = "mdy"
+	unixFormat = "unix" // numbers are Unix times, whatever else they look like
 )
 
 // A timeParser parses the times of one column. A date such as 01/02/2016
@@ -45,12 +47,12 @@ var layoutParts = strings.NewReplacer(
 
 func newTimeParser(format string) (timeParser, error) {
 	p := timeParser{format: format}
-	if format == "" || format == dayFirst || format == monthFirst {
+	if format == "" || format == dayFirst || format == monthFirst || format == unixFormat {
 		return p, nil
 	}
 	layout := layoutParts.Replace(format)
 	if layout == format || strings.Contains(layout, "%") {
-		return p, invalid.Errorf("--time-format is dmy, mdy or a pattern such as '%%d/%%m/%%Y %%H:%%M:%%S', not %q", format)
+		return p, invalid.Errorf("--time-format is dmy, mdy, unix or a pattern such as '%%d/%%m/%%Y %%H:%%M:%%S', not %q", format)
 	}
 	p.layouts = slices.Compact([]string{layout, strings.Replace(layout, "Z0700", "Z07:00", 1)})
 	return p, nil
@@ -250,6 +252,29 @@ func fractionOf(digits []byte, unit time.Duration) time.Duration {
 		share += time.Duration(digit-'0') * unit
 	}
 	return share
+}
+
+// compactPatterns are the dates that are written with digits alone, by their length.
+var compactPatterns = map[int]string{8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
+// checkNotCompact refuses the whole part of a Unix time if it may be a date such as 20160112.
+func (p *timeParser) checkNotCompact(digits []byte) error {
+	const firstYear, lastYear = 1800, 2199
+	s := timeScanner{rest: digits}
+	year, _ := s.number(4, 4)
+	if year < firstYear || year > lastYear || p.format == unixFormat {
+		return nil
+	}
+	month, _ := s.number(2, 2)
+	day, _ := s.number(2, 2)
+	for _, most := range []int{23, 59, 60} {
+		s.count(0, most, 0)
+	}
+	pattern := compactPatterns[len(digits)]
+	if _, err := dateAt(year, month, day, 0); err != nil || s.failed || pattern == "" {
+		return nil
+	}
+	return ambiguityError{fmt.Errorf("may be a date or a Unix time (--time-format %s or --time-format unix settles it)", pattern)}
 }
 
 // unixTime reads a plain decimal as a time since 1970. It is in seconds below

@@ -2,15 +2,15 @@
 // in the rows of a file and in the data of stored points alike.
 //
 // A value is read as it would be stored in a point's data, so a file and the
-// database imported from it give the same answers. Nothing below this package
-// needs more than the standard library, so that package store may use it.
+// database imported from it agree on all that the database keeps; docs/formats.md
+// lists what it does not. Nothing below this package needs more than the
+// standard library, so that package store may use it.
 package column
 
 import (
 	"bytes"
 	"math"
 
-	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/rawjson"
 )
 
@@ -91,31 +91,10 @@ func (v *Value) asText() []byte {
 	return v.text
 }
 
-// AppendKey appends bytes that two values share only if they are equal, and none for a blank.
-// Equal values have the same text, but for zeros at the end of a decimal
-// fraction: 7, 7.0 and "7" are equal, while the codes "007" and "7E0" are other values.
-func (v *Value) AppendKey(dst []byte) []byte {
-	text := v.asText()
-	switch {
-	case v.kind == literal && rawjson.IsContainer(text):
-		return rawjson.AppendCompact(dst, text)
-	case v.kind == literal && bytes.ContainsAny(text, "eE"):
-		if x, ok := number.Parse(text); ok && !math.IsInf(x, 0) {
-			text = rawjson.AppendFloat(nil, x)
-		}
-	}
-	if whole, fraction, ok := cutDecimal(text); ok && len(fraction) > 0 {
-		text = text[:len(whole)+1+len(bytes.TrimRight(fraction, "0"))]
-		text = bytes.TrimSuffix(text, []byte("."))
-	}
-	if string(text) == "-0" {
-		text = text[1:]
-	}
-	return append(dst, text...)
-}
-
 // cutDecimal splits a number such as -12 or 12.50 at its point. The sign stays with the whole part.
-func cutDecimal(text []byte) (whole, fraction []byte, ok bool) {
+func cutDecimal(text []byte) (whole, fraction []byte, ok bool) { return cutAtMark(text, '.') }
+
+func cutAtMark(text []byte, mark byte) (whole, fraction []byte, ok bool) {
 	start := 0
 	if len(text) > 0 && text[0] == '-' {
 		start = 1
@@ -125,7 +104,7 @@ func cutDecimal(text []byte) (whole, fraction []byte, ok bool) {
 		return text, nil, end > start
 	}
 	fraction = text[end+1:]
-	return text[:end], fraction, text[end] == '.' && len(fraction) > 0 && countDigits(fraction) == len(fraction)
+	return text[:end], fraction, text[end] == mark && len(fraction) > 0 && countDigits(fraction) == len(fraction)
 }
 
 // countDigits returns how many digits text starts with.

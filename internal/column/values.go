@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// BlankTime stands for a blank in Near.Times.
+// BlankTime stands for a blank in Near.Times and Near.Wholes.
 const BlankTime = math.MinInt64
 
 // Values are what conditions need of a set of points, as the options of package
@@ -26,6 +26,9 @@ type Near struct {
 	Numbers []float64 // unless IsTime; a blank is NaN
 	Gap     float64
 
+	Wholes   []int64 // Numbers without rounding, if all are whole; else nil
+	WholeGap int64
+
 	Times   []int64 // if IsTime; in nanoseconds since 1970
 	TimeGap int64
 }
@@ -41,6 +44,7 @@ func (v Values) Select(indexes []int) Values {
 	}
 	for _, near := range v.Near {
 		near.Numbers, near.Times = pick(near.Numbers, indexes), pick(near.Times, indexes)
+		near.Wholes = pick(near.Wholes, indexes)
 		selected.Near = append(selected.Near, near)
 	}
 	return selected
@@ -70,6 +74,10 @@ func (v Values) Concat(second Values) Values {
 	for i, near := range v.Near {
 		near.Numbers = slices.Concat(near.Numbers, second.Near[i].Numbers)
 		near.Times = slices.Concat(near.Times, second.Near[i].Times)
+		near.Wholes = slices.Concat(near.Wholes, second.Near[i].Wholes)
+		if len(near.Wholes) < len(near.Numbers) {
+			near.Wholes = nil
+		}
 		both.Near = append(both.Near, near)
 	}
 	return both

@@ -16,6 +16,7 @@ type binding struct {
 	*column.Use
 	get    func(row *table.Row) column.Value // nil for the source column as it is
 	source int                               // the column of the table that is read, or -1
+	others []int                             // the columns that stand in where a row lacks the source
 	isAxis bool                              // get reads the coordinates instead
 	found  bool                              // the column is known to exist
 }
@@ -38,7 +39,7 @@ func (c *conditions) addColumns(added []string) {
 func (c *conditions) bind() {
 	names, columns := c.reader.searchOrder()
 	for _, b := range c.bindings() {
-		b.get, b.source, b.isAxis = nil, -1, false
+		b.get, b.source, b.others, b.isAxis = nil, -1, nil, false
 		if i, path := column.Find(names, b.Name); i >= 0 {
 			c.bindColumn(b, columns[i], path)
 		} else if n, err := strconv.Atoi(b.Name); err == nil && n >= 1 && n <= len(columns) {
@@ -56,11 +57,19 @@ func (c *conditions) bindColumn(b *binding, source int, path string) {
 		return
 	}
 	b.source = source
-	if path == "" {
-		b.found = true
+	b.others, b.found = c.reader.otherSpellings(source), b.found || path == ""
+	if path == "" && b.others == nil {
 		return
 	}
-	b.get = func(row *table.Row) column.Value { return valueOf(row.At(source)).Inside(path) }
+	b.get = func(row *table.Row) column.Value {
+		v := row.At(source)
+		for _, other := range b.others {
+			if v.Kind == table.Absent {
+				v = row.At(other)
+			}
+		}
+		return valueOf(v).Inside(path)
+	}
 }
 
 // bindAxis reads a coordinate as it was parsed, whatever its notation.
@@ -78,11 +87,10 @@ func (c *conditions) bindAxis(b *binding, axis int) {
 // bindAsStored gives a name that is no column of the table the meaning it would have in a database.
 func (c *conditions) bindAsStored(b *binding) {
 	r := c.reader
-	data, inData := r.wholeDataColumn(), column.InData(c.dataKeys.List, b.Name)
+	key, _ := column.Find(c.dataKeys.List, b.Name)
 	switch axis := column.Axis(b.Name, r.roles.Dim, r.roles.Metric); {
-	case inData != nil:
-		b.source = data
-		b.get = func(row *table.Row) column.Value { return inData(row.At(data).Text) }
+	case key >= 0:
+		c.bindInData(b)
 	case strings.EqualFold(b.Name, column.IDName) && r.roles.ID >= 0:
 		c.bindColumn(b, r.roles.ID, "")
 	case strings.EqualFold(b.Name, column.IDName):
@@ -99,9 +107,14 @@ func (c *conditions) bindAsStored(b *binding) {
 			return column.Number(r.update.altitude[0])
 		}
 	default:
-		b.source = data
-		b.get = func(row *table.Row) column.Value { return valueOf(row.At(data)).Inside(b.Name) }
+		c.bindInData(b)
 	}
+}
+
+// bindInData reads from the column that holds a point's data whole.
+func (c *conditions) bindInData(b *binding) {
+	b.source = c.reader.wholeDataColumn()
+	b.get = func(row *table.Row) column.Value { return valueOf(row.At(b.source)).Inside(b.Name) }
 }
 
 // mayBeAltitude reports whether a name is the one that a geometry's third value gets in data.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/rawjson"
@@ -71,4 +72,40 @@ func (r *reader) searchOrder() (names []string, columns []int) {
 		}
 	}
 	return names, columns
+}
+
+// otherSpellings returns the keys of a keyed table's data that differ from one
+// only in letter case. Each row has its own keys, as each stored point has.
+func (r *reader) otherSpellings(source int) (columns []int) {
+	if !r.table.Keyed || !r.roles.IsData(source) {
+		return nil
+	}
+	for i, name := range r.table.Columns {
+		if i != source && r.roles.IsData(i) && strings.EqualFold(name, r.table.Columns[source]) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// shadowingColumns marks the columns of data whose names would find something
+// else in a point that lacked them: t beside T, or an id that is not the point's.
+func (r *reader) shadowingColumns() []bool {
+	spellings := map[string]string{} // by name in lower case; "" if there are several
+	for i, name := range r.table.Columns {
+		if !r.roles.IsData(i) {
+			continue
+		}
+		lower := strings.ToLower(name)
+		if other, seen := spellings[lower]; seen && other != name {
+			name = ""
+		}
+		spellings[lower] = name
+	}
+	shadowing := make([]bool, len(r.table.Columns))
+	for i, name := range r.table.Columns {
+		lower := strings.ToLower(name)
+		shadowing[i] = spellings[lower] != name || lower == column.IDName || column.Axis(name, r.roles.Dim, r.roles.Metric) >= 0
+	}
+	return shadowing
 }

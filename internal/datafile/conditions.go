@@ -96,7 +96,7 @@ func (c *conditions) unknown(b *binding) error { return b.Unknown(c.reader.colum
 
 // reads reports whether a condition needs a column of the table.
 func (c *conditions) reads(source int) bool {
-	return c != nil && slices.ContainsFunc(c.bindings(), func(b *binding) bool { return b.source == source })
+	return c != nil && slices.ContainsFunc(c.bindings(), func(b *binding) bool { return b.source == source || slices.Contains(b.others, source) })
 }
 
 // filter applies --where to a row, given the error in reading its coordinates,

@@ -25,9 +25,12 @@ func gathered(ids []string, v column.Values) string {
 		shown += fmt.Sprintf(" %q", keys)
 	}
 	for _, near := range v.Near {
-		if near.IsTime {
+		switch {
+		case near.IsTime:
 			shown += fmt.Sprint(" ", near.Times)
-		} else {
+		case near.Wholes != nil:
+			shown += fmt.Sprint(" ", near.Wholes)
+		default:
 			shown += fmt.Sprint(" ", near.Numbers)
 		}
 	}
@@ -101,12 +104,13 @@ func (c conditionCase) compare(t *testing.T, source, got string, notes []string,
 }
 
 const (
-	drones  = "id,x,y,z,Kind,t\na,0,0,0,quad,5\nb,1,0,2.50,Wing,10\nc,2,0,10,,9.0\n"
-	collars = "ID,X,Y,timegroup\nA,0,0,1\nA,1,0,2\nB,2,0,1.0\n,3,0,\n"
-	ships   = "MMSI,lat,lon,Time\n7,50°30'N,1,1970-01-01 00:00:01.5\n7,51,1,1970-01-01T01:00:03+01:00\n8,52,1,\n"
-	shops   = `{"elements":[{"id":1,"lat":5,"lon":7,"tags":{"name":"Bank"}},{"id":2,"lat":6,"lon":7},{"id":3,"lat":7,"lon":7,"tags":{"Name":"Bar"}}]}`
-	native  = `{"id":"a","coords":[1,2],"data":{"Route":5,"y":"up"}}` + "\n" + `{"id":"b","coords":[3,4],"data":{"Route":"5.0"}}`
-	german  = "id;x;y;r\na;0,5;0;1,250\nb;1,5;0;0,5\n"
+	drones    = "id,x,y,z,Kind,t\na,0,0,0,quad,5\nb,1,0,2.50,Wing,10\nc,2,0,10,,9.0\n"
+	collars   = "ID,X,Y,timegroup\nA,0,0,1\nA,1,0,2\nB,2,0,1.0\n,3,0,\n"
+	ships     = "MMSI,lat,lon,Time\n7,50°30'N,1,1970-01-01 00:00:01.5\n7,51,1,1970-01-01T01:00:03+01:00\n8,52,1,\n"
+	shops     = `{"elements":[{"id":1,"lat":5,"lon":7,"tags":{"name":"Bank"}},{"id":2,"lat":6,"lon":7},{"id":3,"lat":7,"lon":7,"tags":{"Name":"Bar"}}]}`
+	native    = `{"id":"a","coords":[1,2],"data":{"Route":5,"y":"up"}}` + "\n" + `{"id":"b","coords":[3,4],"data":{"Route":"5.0"}}`
+	spellings = `[{"x":0,"y":0,"Kind":"u"},{"x":0,"y":0,"kind":"v"},{"x":0,"y":0,"KIND":"no","kind":"w"}]`
+	german    = "id;x;y;r\na;0,5;0;1,250\nb;1,5;0;0,5\n"
 )
 
 func oneColumn(values ...string) string {
@@ -130,7 +134,19 @@ func TestWhere(t *testing.T) {
 		{file: drones, given: where("z>99"), want: "[]", says: "meets --where"},
 		{file: ships, given: where("lat<51"), want: "[1]"},
 		{file: ships, given: where("time>1970-01-01 00:00:02"), want: "[2]", says: "blank"},
-		{file: ships, given: where("time>2"), want: "[2]", says: "blank"},
+		{file: ships, given: conditions{Where: []string{"time>2"}, TimeFormat: "unix"}, want: "[2]", says: "blank"},
+		{file: oneColumn("2016-01-01", "2017-01-01"), given: where("v>1452603731"), want: "[2]"},
+		{file: oneColumn("2026-01-01"), opts: skipBad, given: where("v>2025"), fails: "is a date, and 2025 is not|--time-format unix"},
+		{file: oneColumn("2026-01-01"), given: where("v>202501010000"), fails: "is a date, and 202501010000 is not"},
+		{file: oneColumn("2026"), given: where("v>2025-01-01"), fails: `"2026" is a small number`},
+		{file: oneColumn("20240101"), opts: skipBad, given: where("v>2024-03-01"), fails: "--time-format %Y%m%d or"},
+		{file: oneColumn("20240101", "20240601"), given: conditions{Where: []string{"v>2024-03-01"}, TimeFormat: "%Y%m%d"}, want: "[2]"},
+		{file: oneColumn("20240101", "20240601"), given: where("v>20240301"), want: "[2]"},
+		{file: oneColumn("0.5", "NA", "9"), given: where("v<1O"), want: "[1]", says: `as text, since "1O" is neither`},
+		{file: oneColumn("2024-05-01"), given: where("v<2024-13-01"), want: "[1]", says: "as text"},
+		{file: oneColumn("ant", "7", "cat"), given: where("v<bee"), want: "[1 2]"},
+		{file: oneColumn("a and b", "a<b"), given: where("v=a and b"), want: "[1]"},
+		{file: oneColumn("a and b", "a<b"), given: where(`v="a<b"`), want: "[2]"},
 		{file: ships, given: where("id=3"), want: "[3]"},
 		{file: shops, given: where("tags.name=Bar"), want: "[3]", says: "blank"},
 		{file: native, given: where("x>2", "route=5"), want: "[b]"},
@@ -173,6 +189,13 @@ func TestGatheredColumns(t *testing.T) {
 		{file: native, given: conditions{Same: []string{"route", "y", "id"}}, want: `[a b] ["5" "5"] ["up" ""] ["a" "b"]`, says: "blank"},
 		{file: "x,y,n,N,n\n0,0,,b,c\n", given: conditions{Same: []string{"n", "N", "n_2"}}, want: `[1] [""] ["b"] ["c"]`, says: "blank", fileOnly: true},
 		{file: "x,y,n,N\n0,0,,b\n0,0,a,\n", given: same("n"), want: `[1 2] ["" "a"]`, says: "blank"},
+		{file: spellings, given: same("kind"), want: `[1 2 3] ["u" "v" "w"]`},
+		{file: oneColumn("1,50", "1,5", "1,500", "1.500"), given: same("v"), want: `[1 2 3 4] ["1,5" "1,5" "1,5" "1.500"]`},
+		{file: oneColumn("1,000", "1"), given: same("v"), want: `[1 2] ["1,000" "1"]`},
+		{file: oneColumn("1700000000000000001", "", "-3.0"), given: near("v=1.5"), want: "[1 2 3] [1700000000000000001 blank -3]", says: "blank"},
+		{file: oneColumn("1", "2.5", "3"), given: near("v=1"), want: "[1 2 3] [1 2.5 3]"},
+		{file: oneColumn("1700000000000000000", "", "1700000000000000001"), given: conditions{KeepHighest: "v"}, want: "[1 2 3] [2 0 1]", says: "last"},
+		{file: oneColumn("20240101"), opts: skipBad, given: near("v=1d"), fails: "--time-format %Y%m%d or --time-format unix"},
 		{file: german, given: conditions{Radius: "R"}, want: "[a b] [1.25 0.5]"},
 		{file: "x;y;v\n0,5;0;1,250\n", given: radius, want: "[1] [1.25]", fileOnly: true},
 		{file: oneColumn("1,250"), opts: skipBad, given: radius, fails: "--decimal"},
@@ -253,6 +276,9 @@ func TestFields(t *testing.T) {
 		{stops, "STOP_ID,stop_lat,id,lon", `"s" 48.5 "s" 2`, `{"stop_id":"s","stop_lat":48.5}`},
 		{shops, "tags.NAME", `"Bank"`, `{"tags":{"name":"Bank"}}`},
 		{native, "id,route,x", `"a" 5 1`, `{"Route":5,"y":"up"}`},
+		{spellings, "kind", `"u"`, `{"Kind":"u"}`},
+		{"x,y,t,T\n0,0,,20\n", "t", "null", `{"t":null,"T":"20"}`},
+		{"x,y,id\n0,0,\n", "id", "null", `{"id":null}`},
 		{collars, "id", `"A"`, `{"ID":"A"}`},
 	} {
 		fields := strings.Split(c.fields, ",")

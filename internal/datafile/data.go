@@ -13,7 +13,8 @@ import (
 type dataBuilder struct {
 	keys        [][]byte  // for each column, its quoted key and a colon if it goes into data
 	axes        []axisKey // the coordinates that go into data too
-	hasKeys     bool      // some column does
+	keepsBlank  []bool    // for each column of a table that is not keyed, whether a blank goes in as null
+	hasKeys     bool      // some column goes into data
 	whole       int       // the column that may hold the data whole, or -1
 	altitudeKey []byte
 	used        map[string]bool // the names in the keys
@@ -33,6 +34,9 @@ func (b *dataBuilder) newKey(name string) []byte {
 // planData decides, for each column that is new, whether it goes into data.
 func (r *reader) planData() {
 	b, t := &r.data, r.table
+	if !t.Keyed {
+		b.keepsBlank = r.shadowingColumns()
+	}
 	for column := len(b.keys); column < len(t.Columns); column++ {
 		var key []byte
 		switch name := t.Columns[column]; {
@@ -77,9 +81,13 @@ func (r *reader) convertData(row *table.Row) error {
 	b, u := &r.data, &r.update
 	object, members := b.buffer[:0], 0
 	add := func(column int) {
-		if v := row.At(column); b.keys[column] != nil && v.Kind != table.Absent {
+		switch v := row.At(column); {
+		case b.keys[column] == nil:
+		case v.Kind != table.Absent:
 			object = v.AppendJSON(append(append(object, ','), b.keys[column]...))
 			members++
+		case !r.table.Keyed && b.keepsBlank[column]:
+			object = append(append(append(object, ','), b.keys[column]...), "null"...)
 		}
 	}
 	if r.table.Keyed {

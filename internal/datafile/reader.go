@@ -125,7 +125,7 @@ func (r *reader) leaveOut(line int, cause error) error {
 	case table.IsWholeFile(cause):
 		return cause
 	case !r.opts.SkipBad:
-		return fmt.Errorf("%w (--skip-bad leaves such rows out)", cause)
+		return column.AdviseSkipping(cause, "rows")
 	default:
 		r.skipped.Add(line)
 		if r.skipped.Count == 1 {

@@ -1,6 +1,17 @@
 package format
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/cpdb/cpdb/internal/table"
+)
+
+func TestATableIsDescribedByItsFormatsName(t *testing.T) {
+	toy := &table.Format{Name: "toy", Open: func(*table.Source) (*table.Table, error) { return &table.Table{}, nil }}
+	if got, err := openAs(toy, nil); err != nil || got.Description != "toy" {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
 
 func TestEveryFormatCanBeReached(t *testing.T) {
 	for _, f := range formats {

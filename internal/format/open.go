@@ -19,7 +19,7 @@ func Open(src *table.Source, asked *table.Format) (*table.Table, error) {
 	signed := first(func(f *table.Format) bool { return f.HasSignature != nil && f.HasSignature(head) })
 	switch {
 	case signed != nil && (asked == nil || asked == signed):
-		return signed.Open(src)
+		return openAs(signed, src)
 	case asked != nil && asked.HasSignature != nil:
 		return nil, fmt.Errorf("this does not start as a file in the %s format does", asked.Name)
 	}
@@ -35,10 +35,18 @@ func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
 	case err != nil:
 		return nil, err
 	case asked != nil:
-		return asked.Open(src)
+		return openAs(asked, src)
 	case bytes.ContainsAny(line[:min(len(line), 200)], "\x00\x01\x02\x03"):
 		return nil, fmt.Errorf("this is binary data in none of the formats that cpdb reads: %s", strings.Join(Readable(), ", "))
 	}
 	extension := table.Extension(src.Name)
-	return first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }).Open(src)
+	return openAs(first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }), src)
+}
+
+func openAs(f *table.Format, src *table.Source) (*table.Table, error) {
+	t, err := f.Open(src)
+	if err == nil && t.Description == "" {
+		t.Description = f.Name
+	}
+	return t, err
 }

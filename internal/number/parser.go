@@ -39,6 +39,17 @@ func (p *Parser) Follow(other *Parser) {
 	p.sawComma = p.sawComma || other.sawComma && !other.sawPoint
 }
 
+// IsDecimalMark reports whether mark, the only one in s, starts a fraction, by what is known so far.
+func (p *Parser) IsDecimalMark(mark byte, s []byte) bool {
+	switch {
+	case p.Mark != 0:
+		return mark == p.Mark
+	case couldBeThousands(s):
+		return (mark == ',') == (p.sawComma && !p.sawPoint)
+	}
+	return true
+}
+
 // Parse returns the value of s.
 func (p *Parser) Parse(s []byte) (float64, error) {
 	if x, ok := Parse(s); ok && p.Mark != ',' && !p.sawComma {

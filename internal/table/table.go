@@ -25,7 +25,7 @@ type Table struct {
 	// Skip, if not nil, is told of a column that Next need no longer fill in.
 	Skip func(column int)
 
-	Description string   // of the format, for the note
+	Description string   // of the format, for the note; by default its Name
 	Columns     []string // their names
 	Unnamed     bool     // the file has no names, so those are made up
 	Keyed       bool     // each row names its own columns, so columns may grow
