@@ -48,7 +48,7 @@ func parseNear(text string, p parser) (*nearColumn, error) {
 	c := &nearColumn{Use: newUse("--near", name, p), gap: gap}
 	var err error
 	size := Text([]byte(gap))
-	c.Gap, err = p.number(&size)
+	c.Gap, err = p.flagNumber(&size)
 	c.WholeGap = wholeGap(&size, c.Gap)
 	if errors.Is(err, number.ErrNotNumber) {
 		c.IsTime = true

@@ -76,7 +76,7 @@ func unquote(text string) (inside string, quoted bool) {
 func (f *filter) compareWith(value, operator string, p parser) error {
 	text, quoted := unquote(value)
 	v := new(Text([]byte(text)))
-	x, errNumber := p.number(v)
+	x, errNumber := p.flagNumber(v)
 	switch {
 	case !quoted && p.isDate(v):
 		t, err := p.time(v)

@@ -64,6 +64,15 @@ func (p *parser) number(v *Value) (x float64, err error) {
 	return x, err
 }
 
+// flagNumber reads a number in a flag, where 0.5 is a half whatever the file's decimal mark.
+func (p *parser) flagNumber(v *Value) (float64, error) {
+	x, err := p.number(v)
+	if errors.Is(err, number.ErrNotNumber) {
+		return p.number(&Value{text: v.text, kind: literal})
+	}
+	return x, err
+}
+
 // time reads a date, or a number as Unix time. A pattern leaves no room for Unix time.
 func (p *parser) time(v *Value) (time.Time, error) {
 	t, err := p.dateOrUnix(v)

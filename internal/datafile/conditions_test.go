@@ -198,6 +198,8 @@ func TestGatheredColumns(t *testing.T) {
 		{file: oneColumn("20240101"), opts: skipBad, given: near("v=1d"), fails: "--time-format %Y%m%d or --time-format unix"},
 		{file: german, given: conditions{Radius: "R"}, want: "[a b] [1.25 0.5]"},
 		{file: "x;y;v\n0,5;0;1,250\n", given: radius, want: "[1] [1.25]", fileOnly: true},
+		{file: oneColumn("1,250", "0,100"), opts: datafile.Options{Decimal: "comma"},
+			given: conditions{Near: []string{"v=0.1"}, Where: []string{"v>0.5"}}, want: "[1] [1.25]"},
 		{file: oneColumn("1,250"), opts: skipBad, given: radius, fails: "--decimal"},
 		{file: oneColumn("1,250"), opts: datafile.Options{Decimal: "point"}, given: radius, want: "[1] [1250]"},
 		{file: oneColumn("3", "", "-4", "3"), given: conditions{KeepLowest: "v"}, want: "[1 2 3 4] [2 0 3 1]", says: "puts last"},
