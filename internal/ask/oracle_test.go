@@ -86,12 +86,16 @@ func drawSource(t *rapid.T, rows []row, r rule) (*Source, []row) {
 		return datafile.Load(ctx, "rows.csv", strings.NewReader(text), opts)
 	}
 	counted := slices.DeleteFunc(slices.Clone(rows), func(row row) bool { return r.where && row.x < 1 })
-	if rapid.Bool().Draw(t, "stored") {
+	kind := rapid.SampledFrom([]string{"file", "database", "both"}).Draw(t, "source")
+	if kind != "file" {
 		points, err := src.Load(t.Context(), src.Input)
 		succeed(t, err)
 		src.DB, err = MemoryDatabase(points)
 		succeed(t, err)
 		t.Cleanup(func() { succeed(t, src.DB.Close()) })
+	}
+	if kind == "database" {
+		src.Load = nil
 		slices.SortFunc(counted, func(a, b row) int { return cmp.Compare(a.id, b.id) })
 	}
 	src.Input.Conditions = r.conditions()
