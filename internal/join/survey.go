@@ -9,10 +9,8 @@ import (
 )
 
 const (
-	// surveySize is how many places a survey measures.
-	surveySize = 512
-	// SurveyRanks is how many of the smallest gaps it keeps, up to half of them.
-	SurveyRanks = surveySize / 8
+	// SurveySize is how many places a survey measures.
+	SurveySize = 512
 	// surveyFirst is the most points that the first round compares with every place.
 	surveyFirst = 64
 	// surveyStep is how many times more points each round of a survey sees.
@@ -28,12 +26,14 @@ func (g Gaps) Rank(rank int) float64 { return g[min(rank, len(g))-1] }
 // Survey measures the gaps around a random sample of a set that is not empty.
 // Unlike a count of near pairs, they are not swayed by a small dense crowd.
 //
+// It keeps the smallest, as many as ranks or up to half of them.
+//
 // It takes linear time: each round looks only as far as the last one found it
 // must, so in the round that sees every point nearly all are ruled out by
 // their cell.
-func (j *Join) Survey() Gaps {
+func (j *Join) Survey(ranks int) Gaps {
 	n := j.pts.Len()
-	places := make([]uint32, surveySize)
+	places := make([]uint32, SurveySize)
 	for i := range places {
 		places[i] = uint32(j.rng.IntN(n))
 	}
@@ -45,7 +45,7 @@ func (j *Join) Survey() Gaps {
 	for stride*surveyFirst < n {
 		stride *= surveyStep
 	}
-	kept := min(SurveyRanks, len(gaps)/2+1)
+	kept := min(ranks, len(gaps)/2+1)
 	for smallest := gaps; ; stride /= surveyStep {
 		j.narrow(gaps, places, smallest[kept-1], stride)
 		smallest = slices.Sorted(slices.Values(gaps))[:kept]

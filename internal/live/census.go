@@ -45,11 +45,11 @@ func (p *pointsCopy) census(seed uint64) census {
 	return census{pointsCopy: p, join: join.New(space.Points{Space: p.space, Coords: coords}, join.Config{Seed: seed})}
 }
 
-// survey takes a census with its gaps.
-func (p *pointsCopy) survey(seed uint64) census {
+// survey takes a census with its gaps, enough for the reach of a rank.
+func (p *pointsCopy) survey(seed uint64, rank int) census {
 	c := p.census(seed)
 	if len(c.leaders) > maxPlacesWithoutGrid {
-		c.gaps = c.join.Survey()
+		c.gaps = c.join.Survey(max(rank, tooLongRank))
 	}
 	return c
 }

@@ -20,23 +20,25 @@ import (
 //
 //	rank           share  reach    candidates
 //	usualRank      1/32   0.00010  16,000
-//	emptiedRank    3/32   0.00018  47,000
 //	tooLongRank    1/8    0.00021  63,000
+//	emptiedRank    1/4    0.00030  130,000
 //
 // Random moves leave these figures alone. If the points grow to four million,
 // one in 8 has a neighbour within the old 0.00010, and a review halves the
 // reach. If instead an end of the closest pair is deleted over and over, the
-// heap lasts 16,000 deletes, and each later one about a twentieth of the points.
+// heap runs low after 12,000 deletes, and each later one lasts for about an eighth
+// of the points.
 const (
 	// usualRank is the lowest that a sample gives steadily: the share at rank
 	// 16 has a standard error of a quarter.
-	usualRank = tooLongRank / 4
-	// emptiedRank follows an empty heap, which is a sign of more to come. It
-	// stays below tooLongRank so that the next review does not undo it.
-	emptiedRank = tooLongRank * 3 / 4
+	usualRank = join.SurveySize / 32
 	// tooLongRank is where a review shortens the reach. At four times the usual
 	// share, the noise of two samples does not set it off.
-	tooLongRank = join.SurveyRanks
+	tooLongRank = join.SurveySize / 8
+	// emptiedRank follows a heap that has run low, which is a sign of more to come.
+	// It lets half the points go in five or six rebuilds. If no more go, the next
+	// review undoes it.
+	emptiedRank = join.SurveySize / 4
 )
 
 const (
@@ -81,7 +83,7 @@ func (s *Set) End() {
 
 // reindex builds the index anew, on the spot, from the ids and coordinates alone.
 func (s *Set) reindex() {
-	c := (&pointsCopy{index: s.index}).survey(s.seed + uint64(s.distances))
+	c := (&pointsCopy{index: s.index}).survey(s.seed+uint64(s.distances), usualRank)
 	surveyWork := c.join.Distances()
 	s.build(context.Background(), c, c.reach(usualRank))
 	s.noteRebuild(s.Len(), len(s.candidates.heap))

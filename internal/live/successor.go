@@ -68,7 +68,7 @@ func (s *Set) startRebuild(r rebuild) {
 }
 
 func (r rebuild) run(ctx context.Context) outcome {
-	c := r.copyPoints().survey(r.seed)
+	c := r.copyPoints().survey(r.seed, r.rank)
 	o := outcome{reach: c.reach(r.rank), keepsTree: !r.compactIDs, surveyWork: c.join.Distances()}
 	next := c.index
 	if r.review {

@@ -120,19 +120,20 @@ func TestManyDimensionsTightenWithoutRebuilding(t *testing.T) {
 	for i := range n {
 		s.Put(strconv.Itoa(i), coords[i*dim:][:dim])
 	}
-	if stats := s.Stats(); stats.Rebuilds > 1 || stats.Reach > 0.5 {
-		t.Errorf("after loading: %+v", stats)
+	loaded := s.Stats()
+	if loaded.Rebuilds > 1 || loaded.Reach > 0.5 {
+		t.Errorf("after loading: %+v", loaded)
 	}
 	for range 400 { // past the last candidate within that reach
 		want, err := s.Snapshot().Closest(t.Context())
 		if got, _ := s.Closest(); err != nil || got != want {
 			t.Fatalf("Closest() = %v, want %v (%v)", got, want, err)
 		}
+		if s.Stats().Rebuilds > loaded.Rebuilds {
+			return
+		}
 		for _, id := range []string{want.A, want.B} {
 			s.Delete(id)
-		}
-		if s.Stats().Rebuilds > 1 {
-			return
 		}
 	}
 	t.Error("the heap never ran dry")
