@@ -388,7 +388,7 @@ func (mc *machine) checkPlaces(t *rapid.T) {
 	} else {
 		mustFail(t, err, ErrNotFound)
 	}
-	if o.metric != metric.Geo { // Its boxes have a test of their own.
+	if _, flat := o.metric.Exponent(); flat { // Boxes that wrap have tests of their own.
 		mc.checkBox(t, at, mc.drawPlace(t))
 	}
 }

@@ -128,8 +128,8 @@ func (o *Options) match(meta *dbfile.Meta) error {
 
 // spaceOf is space.New, with a stand-in for a dimension that is not fixed yet.
 func spaceOf(dim int, m metric.Metric) (*space.Space, error) {
-	const suitsEveryMetric = 2
-	return space.New(cmp.Or(dim, suitsEveryMetric), m)
+	const suitsOtherMetrics = 2
+	return space.New(cmp.Or(dim, len(m.Sides()), suitsOtherMetrics), m)
 }
 
 // tuning holds the settings that only tests change.
