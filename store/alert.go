@@ -66,11 +66,21 @@ func (db *DB) AddAlert(ctx context.Context, a Alert) (added bool, err error) {
 		return !exists, nil
 	})
 	if errors.Is(err, live.ErrTooManyPairs) {
-		return false, space.Invalidf("alert %q would hold more than its limit of %d pairs (choose a smaller distance, or add a condition)",
-			a.Name, a.MaxPairs)
+		return false, crowdedAlertError{a.Name, a.MaxPairs}
 	}
 	return added, err
 }
+
+type crowdedAlertError struct {
+	name  string
+	limit int
+}
+
+func (e crowdedAlertError) Error() string {
+	return fmt.Sprintf("alert %q would hold more than its limit of %d pairs (choose a smaller distance, or add a condition)", e.name, e.limit)
+}
+
+func (crowdedAlertError) Unwrap() error { return live.ErrTooManyPairs }
 
 // RemoveAlert removes an alert, as one commit, or returns [ErrNoAlert]. That makes
 // no events, and those that the alert has made stay stored.

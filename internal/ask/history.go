@@ -27,7 +27,7 @@ func (q *History) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if since > stats.Seq {
 		to.notef("%s: has only reached seq %d, not %d; it may be a restored backup or another database", src.Name, stats.Seq, since)
 	}
-	events := to.NewEventWriter(stats.Metric, false)
+	events := to.NewEventWriter(stats.Metric, EventKeys{})
 	for event, err := range src.DB.History(ctx, since) {
 		if err != nil {
 			return err

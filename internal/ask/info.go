@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/output"
@@ -26,6 +27,10 @@ func (Info) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if err != nil {
 		return err
 	}
+	clock, isData := src.DB.Clock()
+	if !isData {
+		clock = time.Time{}
+	}
 	fields := append(shapeFields(stats.Points, stats.Dim, stats.Metric), output.Int(stats.Seq).As("seq"))
 	fields = append(fields, to.closestFields(stats.Closest, stats.Metric)...)
 	return output.WriteOne(to.Out, to.Style(stats.Metric), append(fields,
@@ -37,6 +42,9 @@ func (Info) Answer(ctx context.Context, src *Source, to *Reply) error {
 		output.Bytes(stats.FileBytes).As("file_bytes"),
 		output.Time(stats.LastCheckpoint).As("last_checkpoint"),
 		output.Text(fmt.Sprintf("%016x", stats.Epoch)).As("epoch"),
+		output.Int(stats.Events).As("events"),
+		output.Int(stats.EventLimit).As("event_limit"),
+		output.Time(clock).As("clock"),
 	)...)
 }
 

@@ -121,9 +121,13 @@ func (s *Source) withDatabase(ctx context.Context, n need, use func(*store.DB, s
 	return err
 }
 
+// AnyClockJump lifts a database's limit on a jump of its clock. The command has its
+// own, which differs from one track to the next and makes a bad row of the culprit.
+const AnyClockJump = -1
+
 // MemoryDatabase returns a database in memory that holds the points of a data file.
 func MemoryDatabase(points *datafile.Points) (*store.DB, error) {
-	db, err := store.OpenMemory(&store.Options{Dim: points.Dim, Metric: points.Metric})
+	db, err := store.OpenMemory(&store.Options{Dim: points.Dim, Metric: points.Metric, MaxClockJump: AnyClockJump})
 	if err != nil {
 		return nil, err
 	}

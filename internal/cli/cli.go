@@ -13,6 +13,7 @@ import (
 	"io/fs"
 	"os"
 	"os/signal"
+	"sync"
 	"syscall"
 
 	"golang.org/x/term"
@@ -42,6 +43,7 @@ type app struct {
 	stdout, stderr io.Writer
 	toTerminal     bool           // stdout is a terminal
 	progress       *progress.Line // nil unless stderr is a terminal
+	noting         sync.Mutex     // guards stderr, to which the stages of track all write
 	session        *session       // nil outside the shell
 }
 
@@ -74,6 +76,8 @@ func terminalWidth() int {
 
 // notef prints a line on standard error.
 func (a *app) notef(format string, args ...any) {
+	a.noting.Lock()
+	defer a.noting.Unlock()
 	_, _ = fmt.Fprintf(a.stderr, format+"\n", args...) // There is nowhere else to complain.
 }
 

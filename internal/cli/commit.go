@@ -13,14 +13,15 @@ import (
 
 // creationFlags are those of a verb that may create a database.
 type creationFlags struct {
-	grid         string
-	historyLimit int
+	grid                     string
+	historyLimit, eventLimit int
 }
 
 func (f *flagSet) creation() *creationFlags {
 	var flags creationFlags
 	choice(f, &flags.grid, "grid", "the `KIND` of grid in a new database", ask.GridNames)
 	parsed(f, &flags.historyLimit, "history-limit", "", "keep the last `N` closest-pair events from now on", parseCount)
+	parsed(f, &flags.eventLimit, "event-limit", "", "keep the last `N` stored events from now on (default 1000000)", parseCount)
 	return &flags
 }
 
@@ -41,13 +42,19 @@ func (c *call) existing(flags *creationFlags, asked metric.Metric) (*store.DB, s
 	if c.subject.inMemory && flags.historyLimit != 0 && flags.historyLimit != stats.HistoryLimit {
 		c.notef("%s: keeps its history limit, as it is in memory", c.subject.name)
 	}
+	if c.subject.inMemory && flags.eventLimit != 0 && flags.eventLimit != stats.EventLimit {
+		c.notef("%s: keeps its event limit, as it is in memory", c.subject.name)
+	}
 	return db, stats, ask.CheckMetric(c.subject.name, asked, stats.Metric)
 }
 
 // options returns those of a new database.
 func (flags *creationFlags) options(dim int, m metric.Metric) *store.Options {
 	grid := index.Kind(max(slices.Index(ask.GridNames, flags.grid), 0))
-	return &store.Options{Dim: dim, Metric: m, Grid: grid, Sync: store.SyncManual, HistoryLimit: flags.historyLimit}
+	return &store.Options{
+		Dim: dim, Metric: m, Grid: grid, Sync: store.SyncManual,
+		HistoryLimit: flags.historyLimit, EventLimit: flags.eventLimit,
+	}
 }
 
 // commit runs write on the subject and makes it durable. If db, which existing
@@ -69,5 +76,8 @@ func (c *call) commit(ctx context.Context, db *store.DB, opts *store.Options, wr
 	if err := db.Sync(); err != nil {
 		return err
 	}
-	return c.subject.limitHistory(opts.HistoryLimit)
+	if err := c.warnOfStopped(db); err != nil {
+		return err
+	}
+	return c.subject.setLimits(opts.HistoryLimit, opts.EventLimit)
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"slices"
@@ -58,6 +59,8 @@ func operandCompleter(names []string) completer {
 		switch strings.Trim(name, "[].") {
 		case "ID":
 			return c.ids()
+		case "NAME":
+			return c.alerts()
 		case "DB", "SRC", "FILE", "TO":
 			return nil, cobra.ShellCompDirectiveDefault
 		default:
@@ -80,6 +83,20 @@ func (c *completion) ids() (ids []string, _ cobra.ShellCompDirective) {
 	}
 	slices.Sort(ids)
 	return ids, cobra.ShellCompDirectiveNoFileComp
+}
+
+// alerts offers the names of a database's alerts.
+func (c *completion) alerts() (names []string, _ cobra.ShellCompDirective) {
+	if c.subject.isDataFile() {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	if db, _, err := c.subject.reader(); err == nil {
+		alerts, _ := db.Alerts()
+		for _, a := range alerts {
+			names = append(names, a.Name)
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
 }
 
 // columnsThen offers the names of columns, each with a suffix.
@@ -117,10 +134,11 @@ func forSecondSource(complete completer) completer {
 
 // columns returns the columns of the source that the flag is about.
 func (c *completion) columns() []string {
-	source, input := c.subject, c.flags.sources.input
-	switch with := c.flags.sources.with; {
+	sources := cmp.Or(c.flags.sources, &sourceFlags{})
+	source, input := c.subject, sources.input
+	switch with := sources.with; {
 	case c.second && !c.subject.isAt(with):
-		source, input = &subject{name: with}, c.flags.sources.secondInput()
+		source, input = &subject{name: with}, sources.secondInput()
 		defer source.close() //nolint:errcheck // Nothing was written.
 	case c.dataFile != "":
 		source = &subject{name: c.dataFile}

@@ -22,10 +22,13 @@ func bindWhere(f *flagSet, in *datafile.Options) {
 			return nil
 		})
 		f.completions["where"] = columnsThen("", cobra.ShellCompDirectiveNoSpace)
-		f.StringVar(&in.Conditions.TimeFormat, "time-format", in.Conditions.TimeFormat,
-			"read times by `FORMAT`: dmy, mdy, unix, or a pattern such as '%d/%m/%Y %H:%M'")
-		f.suggest("time-format", "dmy", "mdy", "unix")
+		f.timeFormat(&in.Conditions.TimeFormat)
 	})
+}
+
+func (f *flagSet) timeFormat(format *string) {
+	f.StringVar(format, "time-format", *format, "read times by `FORMAT`: dmy, mdy, unix, or a pattern such as '%d/%m/%Y %H:%M'")
+	f.suggest("time-format", "dmy", "mdy", "unix")
 }
 
 // bindRadius registers --radius. Each source may have its own.

@@ -15,7 +15,8 @@ var (
 	consoleBlock = regexp.MustCompile("(?ms)^```console\n(.*?)^```")
 	prompt       = regexp.MustCompile(`(?m)^\$ `)
 	quotedWord   = regexp.MustCompile(`'[^']*'|\S+`)
-	eventTime    = regexp.MustCompile(`"time":"[^"]*"`)
+	// Cursors differ from run to run, as do times on the system's clock, unlike those of the sample data.
+	varying = regexp.MustCompile(`"cursor":"[^"]*"|\b[0-9a-v]{36}\b|"time":"20[2-9][^"]*"`)
 )
 
 // TestDocumentedCommands runs the console blocks of each page in order, as a
@@ -23,7 +24,7 @@ var (
 func TestDocumentedCommands(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	succeed(t, err)
-	for page, atLeast := range map[string]int{"README.md": 2, "docs/recipes.md": 20, "docs/cli.md": 5} {
+	for page, atLeast := range map[string]int{"README.md": 2, "docs/recipes.md": 20, "docs/cli.md": 5, "docs/tracking.md": 6} {
 		t.Run(page, func(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join(root, page))
 			succeed(t, err)
@@ -48,7 +49,7 @@ func TestDocumentedCommands(t *testing.T) {
 }
 
 // checkStep runs cd, cat or cpdb. A page must show all of the standard output,
-// and may show lines of the standard error.
+// or its start and then "…", and may show lines of the standard error.
 func checkStep(t *testing.T, line, shown string) {
 	t.Helper()
 	words := quotedWord.FindAllString(line, -1)
@@ -76,7 +77,9 @@ func checkStep(t *testing.T, line, shown string) {
 	}
 	notes := slices.Collect(strings.Lines(stderr.String()))
 	want := slices.DeleteFunc(slices.Collect(strings.Lines(shown)), func(line string) bool { return slices.Contains(notes, line) })
-	if eventTime.ReplaceAllString(stdout.String(), "") != eventTime.ReplaceAllString(strings.Join(want, ""), "") {
+	got := varying.ReplaceAllString(stdout.String(), "")
+	start, goesOn := strings.CutSuffix(varying.ReplaceAllString(strings.Join(want, ""), ""), "…\n")
+	if rest, ok := strings.CutPrefix(got, start); !ok || goesOn != (rest != "") {
 		t.Errorf("%s printed\n%sbut the page shows\n%s", line, &stdout, shown)
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
+	"github.com/cpdb/cpdb/store"
 )
 
 // A flagSet registers a verb's flags. Each value is checked as it is parsed,
@@ -118,12 +119,21 @@ func (f *flagSet) ttl() *ttl {
 	return &value
 }
 
-// expiry returns when a point written now expires, unless it has its own time.
-func (t ttl) expiry(own time.Time) time.Time {
+// expiry returns when a point written at the time now expires, unless it has its own time.
+func (t ttl) expiry(now, own time.Time) time.Time {
 	if t == 0 || !own.IsZero() {
 		return own
 	}
-	return time.Now().Add(time.Duration(t))
+	return now.Add(time.Duration(t))
+}
+
+// clockOf returns the time that a write to db would get. A database that is yet to be created is nil.
+func clockOf(db *store.DB) time.Time {
+	if db == nil {
+		return time.Now()
+	}
+	now, _ := db.Clock()
+	return now
 }
 
 func (f *flagSet) metric(value *metric.Metric) {

@@ -68,7 +68,8 @@ func (a *app) printUsage(cmd *cobra.Command) error {
 func (a *app) synopsis(cmd *cobra.Command) string {
 	line := cmd.UseLine()
 	if cmd.HasAvailableSubCommands() {
-		line = cmd.CommandPath() + " VERB ...    (help VERB describes one)"
+		path := cmd.CommandPath() + " VERB"
+		line = path + " ...    (help " + strings.TrimPrefix(path, "cpdb ") + " describes one)"
 	}
 	if a.session != nil {
 		return strings.TrimPrefix(line, "cpdb ")
@@ -99,13 +100,13 @@ func listFlags(cmd *cobra.Command, s section) string {
 
 // examples lays out a verb's examples. At the shell's prompt they lose the
 // command and the source, and those that need a system shell are dropped.
-func (a *app) examples(lines []string) string {
+func (a *app) examples(lines []string, nameWords int) string {
 	var kept []string
 	for _, line := range lines {
 		if a.session == nil {
 			kept = append(kept, "  "+line)
 		} else if words := strings.Fields(line); !strings.ContainsAny(line, "|>&") {
-			kept = append(kept, "  "+strings.Join(append(words[1:2], words[3:]...), " "))
+			kept = append(kept, "  "+strings.Join(append(words[1:1+nameWords], words[2+nameWords:]...), " "))
 		}
 	}
 	return strings.Join(kept, "\n")

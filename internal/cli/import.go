@@ -28,6 +28,11 @@ func importVerb(f *flagSet) verb {
 			return c.suggestOrder(err)
 		}
 		input.StoredDim, input.StoredMetric = before.Dim, before.Metric
+		watched, err := watchedBy(db)
+		if err != nil {
+			return err
+		}
+		input.Watched = watched.Columns()
 		files, err := c.loadAll(ctx, input)
 		if err != nil {
 			return err
@@ -128,7 +133,9 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 			if err := ctx.Err(); err != nil {
 				return nil, 0, err
 			}
-			p.Expires = life.expiry(p.Expires)
+			if life != 0 {
+				p.Expires = life.expiry(clockOf(db), p.Expires)
+			}
 			batch.Put(p)
 		}
 		if last, raised := numbers.Raised(); raised && file.GeneratedIDs && file.Len() > 0 {

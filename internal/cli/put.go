@@ -37,7 +37,7 @@ func putVerb(f *flagSet) verb {
 			return err
 		}
 		m := cmp.Or(stats.Metric, asked)
-		p := store.Point{ID: c.operands[0], Coords: coords, Data: data, Expires: ttl.expiry(time.Time{})}
+		p := store.Point{ID: c.operands[0], Coords: coords, Data: data, Expires: ttl.expiry(clockOf(db), time.Time{})}
 		err = c.commit(ctx, db, creation.options(0, m), func(db *store.DB) error {
 			if minGap.Given() {
 				return c.putIfClear(ctx, db, m, p, minGap)

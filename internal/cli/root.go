@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -33,6 +34,8 @@ var verbs = []struct {
 	}},
 	{"Follow", []definition{
 		trackVerb,
+		alertVerb,
+		eventsVerb,
 		historyVerb,
 	}},
 	{"Maintain", []definition{
@@ -109,7 +112,8 @@ func refuseUnknownTopics(root *cobra.Command) {
 // misuse adds the way out to a complaint about the arguments.
 func (a *app) misuse(cmd *cobra.Command, err error) error {
 	if a.session != nil {
-		return fmt.Errorf("%w\nusage: %s (help %s says more)", err, cmd.Use, cmd.Name())
+		name := strings.TrimPrefix(cmd.CommandPath(), "cpdb ")
+		return fmt.Errorf("%w\nusage: %s (help %s says more)", err, name+strings.TrimPrefix(cmd.Use, cmd.Name()), name)
 	}
 	return fmt.Errorf("%w\nusage: %s (%s --help says more)", err, cmd.UseLine(), cmd.CommandPath())
 }

@@ -32,7 +32,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"both": both, "exits": exits, "vacant": vacant, "untimed": untimed, "overwrite": overwrite,
+			"both": both, "exits": exits, "vacant": vacant, "untimed": untimed, "overwrite": overwrite, "cursor": cursor, "chop": chop,
 		},
 	})
 }
@@ -70,12 +70,26 @@ func vacant(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-// untimed GOT WANT compares events without their times.
+// untimed GOT WANT compares events without their times and cursors.
 func untimed(ts *testscript.TestScript, _ bool, args []string) {
-	got := regexp.MustCompile(`,"time":"[-0-9T:.]+Z"`).ReplaceAllString(ts.ReadFile(args[0]), "")
+	got := regexp.MustCompile(`,"time":"[-0-9T:.]+Z"|,"cursor":"\w+"`).ReplaceAllString(ts.ReadFile(args[0]), "")
 	if want := ts.ReadFile(args[1]); got != want {
 		ts.Fatalf("got\n%swant\n%s", got, want)
 	}
+}
+
+// cursor N sets $CURSOR to the Nth in the standard output, from 1.
+func cursor(ts *testscript.TestScript, _ bool, args []string) {
+	n, err := strconv.Atoi(args[0])
+	ts.Check(err)
+	ts.Setenv("CURSOR", regexp.MustCompile(`"cursor":"(\w+)"`).FindAllStringSubmatch(ts.ReadFile("stdout"), -1)[n-1][1])
+}
+
+// chop FILE N takes the last N bytes off a file.
+func chop(ts *testscript.TestScript, _ bool, args []string) {
+	n, err := strconv.Atoi(args[1])
+	ts.Check(err)
+	ts.Check(os.Truncate(ts.MkAbs(args[0]), int64(len(ts.ReadFile(args[0]))-n)))
 }
 
 // overwrite FILE TEXT damages a file wherever it holds the text.

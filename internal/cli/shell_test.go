@@ -13,25 +13,31 @@ func TestCompletion(t *testing.T) {
 	succeed(t, os.Mkdir("data", 0o700))
 	succeed(t, os.WriteFile(filepath.Join("data", "in.csv"), []byte("id,x,y\nab,0,0\nac,1,1\nété 1,2,2\n"), 0o600))
 	succeed(t, run(t, io.Discard, "import", "t.cpdb", filepath.Join("data", "in.csv")))
+	succeed(t, run(t, io.Discard, "alert", "add", "t.cpdb", "bunch", "--within", "1"))
 	a := &app{lifetime: t.Context()}
 	a.beginSession(&subject{name: "t.cpdb"})
 	s := a.session
 	defer func() { succeed(t, s.subject.close()) }()
 
 	for line, want := range map[string][]string{
-		"clo":                {"closest", "closer-than"},
-		"pairs --withi":      {"pairs --within "},
-		"pairs --with-de":    {"pairs --with-delimiter", "pairs --with-decimal"},
-		"closest --format g": {"closest --format geojson "},
-		"pairs --same i":     {"pairs --same id "},
-		"pairs --near x":     {"pairs --near x="},
-		"timer ":             {"timer on", "timer off"},
-		"get a":              {"get ab", "get ac"},
-		"get ab ":            nil,
-		"delete ab 'é":       {"delete ab 'été 1' "},
-		"nearest --id ac":    {"nearest --id ac "},
-		"import d":           {"import data" + string(filepath.Separator)},
-		"import data/":       {"import data/in.csv "},
+		"clo":                        {"closest", "closer-than"},
+		"pairs --withi":              {"pairs --within "},
+		"pairs --with-de":            {"pairs --with-delimiter", "pairs --with-decimal"},
+		"closest --format g":         {"closest --format geojson "},
+		"pairs --same i":             {"pairs --same id "},
+		"pairs --near x":             {"pairs --near x="},
+		"alert ":                     {"alert add", "alert list", "alert remove"},
+		"alert remove b":             {"alert remove bunch "},
+		"alert add n --same i":       {"alert add n --same id "},
+		"events --alert ":            {"events --alert bunch "},
+		"track data/in.csv --time y": {"track data/in.csv --time y "},
+		"timer ":                     {"timer on", "timer off"},
+		"get a":                      {"get ab", "get ac"},
+		"get ab ":                    nil,
+		"delete ab 'é":               {"delete ab 'été 1' "},
+		"nearest --id ac":            {"nearest --id ac "},
+		"import d":                   {"import data" + string(filepath.Separator)},
+		"import data/":               {"import data/in.csv "},
 	} {
 		head, completions, tail := s.CompleteLine(line+"|", len([]rune(line)))
 		var got []string

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/dbfile"
@@ -39,7 +40,7 @@ var errDashDatabase = errors.New("a database must be a file; - can only stand fo
 type missingError string
 
 func (e missingError) Error() string {
-	return string(e) + ": no such database (import, put and track create one)"
+	return string(e) + ": no such database (import, put, track and alert add create one)"
 }
 
 // reader returns the database for reading, and its state.
@@ -70,14 +71,14 @@ func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
 	case !s.inMemory:
 		return s.reopen(store.Options{Metric: m})
 	}
-	// It has never had a point, so its seq is all that there is to keep.
-	err = s.createInMemory(&store.Options{Metric: m, Grid: stats.Grid, HistoryLimit: stats.HistoryLimit}, func(db *store.DB) error {
-		for range stats.Seq {
-			if _, err := db.Apply(new(store.Batch)); err != nil {
-				return err
-			}
+	// It has never had a point, so its settings and its seq are all that there is to keep.
+	opts := &store.Options{Metric: m, Grid: stats.Grid, HistoryLimit: stats.HistoryLimit, EventLimit: stats.EventLimit}
+	err = s.createInMemory(opts, func(db *store.DB) error {
+		made, err := db.Stats()
+		for seq := made.Seq; seq < stats.Seq && err == nil; {
+			seq, err = db.Apply(new(store.Batch))
 		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return nil, store.Stats{}, err
@@ -85,18 +86,19 @@ func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
 	return s.reader()
 }
 
-// limitHistory sets the history limit of a file, unless limit is 0. Events are
-// lost by it, so it comes after whatever may refuse the verb.
-func (s *subject) limitHistory(limit int) error {
+// setLimits sets how many events a file keeps, leaving a limit as it is for 0.
+// Events are lost by it, so it comes after whatever may refuse the verb.
+func (s *subject) setLimits(history, events int) error {
 	_, stats, err := s.writer()
-	if err == nil && !s.inMemory && limit != 0 && limit != stats.HistoryLimit {
-		_, _, err = s.reopen(store.Options{HistoryLimit: limit})
+	differ := history != 0 && history != stats.HistoryLimit || events != 0 && events != stats.EventLimit
+	if err == nil && !s.inMemory && differ {
+		_, _, err = s.reopen(store.Options{HistoryLimit: history, EventLimit: events})
 	}
 	return err
 }
 
 func (s *subject) reopen(opts store.Options) (*store.DB, store.Stats, error) {
-	opts.MustExist, opts.Sync = true, store.SyncManual
+	opts.MustExist, opts.Sync, opts.MaxClockJump = true, store.SyncManual, ask.AnyClockJump
 	if err := s.close(); err != nil {
 		return nil, store.Stats{}, err
 	}
@@ -169,10 +171,15 @@ func (s *subject) create(ctx context.Context, opts *store.Options, fill func(*st
 	return err
 }
 
+// createInMemory keeps the alerts of the unused database that it may replace.
 func (s *subject) createInMemory(opts *store.Options, fill func(*store.DB) error) error {
+	opts.MaxClockJump = ask.AnyClockJump
 	db, err := store.OpenMemory(opts)
 	if err != nil {
 		return err
+	}
+	if err := copyAlerts(db, s.db); err != nil {
+		return exit.Worst(err, db.Close())
 	}
 	if err := fill(db); err != nil {
 		return exit.Worst(err, db.Close())

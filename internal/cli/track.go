@@ -3,38 +3,46 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/cli/interrupt"
 	"github.com/cpdb/cpdb/internal/cli/track"
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/output"
-	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
 
 // trackFlags are the flags of track.
 type trackFlags struct {
-	within, leave units.Distance
-	frame         string
-	replace, ack  bool
-	ttl           *ttl
-	creation      *creationFlags
-	input         *datafile.Options
+	*watchFlags
+	frame, time           string
+	replace, ack          bool
+	sort, resume, restart bool
+	maxJump               time.Duration
+	ttl                   *ttl
+	creation              *creationFlags
+	input                 *datafile.Options
 }
 
 func trackVerb(f *flagSet) verb {
-	var t trackFlags
-	f.distance(&t.within, "within", "also report pairs that enter and leave the distance `EPS`")
-	f.distance(&t.leave, "leave", "let a pair leave only past the greater distance `EPS`")
-	f.StringVar(&t.frame, "frame", "", "make one commit of consecutive rows that share the column `COL`")
+	t := trackFlags{watchFlags: f.watch("also report pairs that enter and leave the distance `EPS`, without storing that")}
+	f.column(&t.frame, "frame", "make one commit of consecutive rows that share the column `COL`")
 	f.BoolVar(&t.replace, "replace", false, "delete the ids that a frame lacks")
-	f.BoolVar(&t.ack, "ack", false, "report how many input rows are durable")
+	f.column(&t.time, "time", "take each commit's time from the column `COL`; DB stays on that clock")
+	parsed(f, &t.maxJump, "max-jump", "", "let a row be up to `TIME` ahead of the clock, such as 2h or 900d; none lifts the limit (default 366d)", parseJump)
 	t.ttl = f.ttl()
+	f.BoolVar(&t.sort, "sort", false, "read all the rows first, and order them by --frame or else --time")
+	f.BoolVar(&t.resume, "resume", false, "record how far the input has been applied, and go on from there")
+	f.BoolVar(&t.restart, "restart", false, "with --resume, begin a new input at its first row")
+	f.BoolVar(&t.ack, "ack", false, "report how many input rows are durable")
 	t.creation = f.creation()
 	t.input = &f.source().input
 
@@ -42,14 +50,15 @@ func trackVerb(f *flagSet) verb {
 		use:   "track DB [FILE]",
 		short: "Apply a stream of updates and print events",
 		long: `Apply each row of FILE or standard input as one commit, and print what changes as
-JSON Lines: the closest pair and, with --within, pairs that enter and leave. An
-event is printed as soon as it is durable. DB is created if it is missing.
+JSON Lines: the closest pair, and the pairs that enter and leave DB's alerts or
+--within. An event is printed as soon as it is durable. DB is created if it is
+missing.
 
 Rows may be in any format that import reads. In JSON Lines,
 {"id":"a","coords":[1,2]} puts and {"id":"a","delete":true} deletes.`,
 		examples: []string{
 			"feed | cpdb track fleet.cpdb --metric geo --within 50m --leave 60m --ttl 2m",
-			"cpdb track buses.cpdb log.csv --id vehicle_id --within 25m",
+			"cpdb track buses.cpdb log.csv --id vehicle_id --time timestamp --ttl 10m --sort --resume",
 			"cpdb track crowd.cpdb walk.txt --frame 1 --id 2 --coords 3,4 --replace",
 		},
 		formats: ask.EventFormats(),
@@ -63,18 +72,31 @@ Rows may be in any format that import reads. In JSON Lines,
 	}
 }
 
+func parseJump(text string) (time.Duration, error) {
+	if text == "none" {
+		return math.MaxInt64, nil
+	}
+	nanos, err := column.ParseDuration(text)
+	if err != nil || nanos <= 0 {
+		return 0, errors.New("give a time above zero, such as 2h or 900d, or none")
+	}
+	return time.Duration(nanos), nil
+}
+
 func (t *trackFlags) check() error {
 	switch {
 	case t.replace && t.frame == "":
 		return ask.UsageError("--replace needs --frame")
-	case t.leave.Given() && !t.within.Given():
-		return ask.UsageError("--leave needs --within")
-	case t.leave.Given() && t.leave.Less(t.within):
-		return ask.UsageError("--leave must be at least --within")
+	case t.sort && t.frame == "" && t.time == "":
+		return ask.UsageError("--sort needs --frame or --time")
+	case t.maxJump != 0 && t.time == "":
+		return ask.UsageError("--max-jump needs --time")
+	case t.restart && !t.resume:
+		return ask.UsageError("--restart needs --resume")
 	case t.input.OnDuplicate != "" && t.input.OnDuplicate != "last":
 		return ask.UsageError("in a stream a repeated id is a move, so --on-duplicate can only be last")
 	}
-	return nil
+	return t.watchFlags.check()
 }
 
 func (t *trackFlags) run(ctx context.Context, c *call) error {
@@ -89,47 +111,103 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 		return err
 	}
 	c.working.End()
+	rows, err := t.newInput(c, file, db)
+	if err != nil {
+		return err
+	}
 	opts := *t.input
-	opts.Frame, opts.OnDuplicate, opts.StoredDim, opts.StoredMetric = t.frame, "", stats.Dim, stats.Metric
+	opts.Frame, opts.Time, opts.OnDuplicate, opts.StoredDim, opts.StoredMetric = t.frame, t.time, "", stats.Dim, stats.Metric
+	opts.Conditions.TimeFormat, opts.Watched = t.conditions.TimeFormat, rows.Watched.Columns()
 	if file.regular {
 		defer c.showReading(file, &opts).End()
 	}
 	ctx, stopReading := context.WithCancel(ctx)
 	defer stopReading()
-	rows := &track.Input{Name: file.name, Open: func() (*datafile.Stream, error) {
-		return datafile.NewStream(ctx, file.name, file.File, opts)
-	}}
+	rows.Open = func() (*datafile.Stream, error) { return datafile.NewStream(ctx, file.name, file.File, opts) }
 	defer func() {
 		c.notes(rows.Report().Warnings...)
 		rows.Close()
 	}()
 
-	if stats.Metric == noMetric { // The first row may choose it.
-		if err := rows.Start(); err != nil {
-			return err
-		}
+	switch {
+	case stats.Metric == noMetric: // The first row may choose it.
+		err = rows.Start()
+	case t.resume || t.sort: // An input that they refuse changes nothing.
+		err = rows.Prepare()
+	}
+	if err != nil {
+		return err
+	}
+	config := track.Config{
+		Input: rows, StopReading: stopReading, Framed: t.frame != "", Replace: t.replace, SkipBad: opts.SkipBad,
+		MaxJump: cmp.Or(t.maxJump, store.DefaultMaxClockJump), TTL: time.Duration(*t.ttl), Ack: t.ack,
+		Stopped: func(alert string) { c.notes(ask.StoppedWarning(c.subject.name, alert)) },
 	}
 	if db == nil {
 		if err := t.create(ctx, c, rows.Report()); err != nil {
 			return err
 		}
-	}
-	config := track.Config{
-		Input: rows, StopReading: stopReading, Framed: t.frame != "", Replace: t.replace, Expiry: t.ttl.expiry,
-		Ack: t.ack, Note: func(line string) { c.notes(line) },
-	}
-	if stats.HistoryEvents > 0 {
+	} else if _, isData := db.Clock(); !isData {
 		config.CatchUp = &track.CatchUp{Began: began, Seq: stats.Seq}
 	}
 	return t.apply(ctx, c, config)
 }
 
+// newInput returns the rows of a file for db, which may be nil, all but the way to open them.
+func (t *trackFlags) newInput(c *call, file *inputFile, db *store.DB) (rows *track.Input, err error) {
+	rows = &track.Input{Name: file.name, Note: func(line string) { c.notes(line) }}
+	if t.input.ID == "" {
+		rows.Doubt = &track.IDDoubt{Live: !file.regular && !t.sort}
+	}
+	// Of an unused database in memory, which is about to be replaced, the alerts stay.
+	if rows.Watched, err = watchedBy(c.subject.db); err != nil {
+		return nil, err
+	}
+	rows.Watched.Fields = t.fieldsAfter(rows.Watched.Fields)
+	if err := rows.Watched.Add("", t.conditions); err != nil {
+		return nil, err
+	}
+	if rows.Order, err = t.order(); err != nil || !t.resume {
+		return rows, err
+	}
+	var bookmark []byte
+	if db != nil && !t.restart {
+		if bookmark, err = db.Bookmark(); err != nil {
+			return nil, err
+		}
+	}
+	return rows, rows.ResumeFrom(bookmark)
+}
+
+func (t *trackFlags) order() (*track.Order, error) {
+	switch {
+	case !t.sort:
+		return nil, nil
+	case t.frame == "":
+		return &track.Order{Flag: "--time " + strings.ToLower(t.time)}, nil
+	}
+	mark, err := number.ParseMark(t.input.Decimal)
+	if err != nil {
+		return nil, err
+	}
+	frames, err := column.NewTimeColumn(t.frame, t.conditions.TimeFormat, mark)
+	return &track.Order{Flag: "--frame " + strings.ToLower(t.frame), Frames: &frames}, err
+}
+
 func (t *trackFlags) create(ctx context.Context, c *call, report datafile.Report) error {
 	m := cmp.Or(report.Metric, t.input.Metric)
-	if _, _, err := t.distances(m); err != nil {
+	if err := t.checkUnits(m); err != nil {
 		return err
 	}
 	return c.subject.create(ctx, t.creation.options(report.Dim, m), leaveEmpty)
+}
+
+// checkUnits passes any unit while there is no metric to judge it by.
+func (t *trackFlags) checkUnits(m metric.Metric) (err error) {
+	if m != noMetric {
+		_, _, err = t.distances(m)
+	}
+	return err
 }
 
 // writer returns the subject, with the metric that the rows so far have chosen
@@ -140,10 +218,10 @@ func (t *trackFlags) writer(c *call, rows *track.Input) (*store.DB, store.Stats,
 		return nil, stats, err
 	}
 	m := cmp.Or(stats.Metric, rows.Report().Metric, t.input.Metric)
-	if _, _, err := t.distances(m); err != nil {
+	if err := t.checkUnits(m); err != nil {
 		return nil, stats, err
 	}
-	if err := c.subject.limitHistory(t.creation.historyLimit); err != nil {
+	if err := c.subject.setLimits(t.creation.historyLimit, t.creation.eventLimit); err != nil {
 		return nil, stats, err
 	}
 	return c.subject.writerUnder(m)
@@ -156,14 +234,21 @@ func (t *trackFlags) apply(ctx context.Context, c *call, config track.Config) (e
 	if err != nil {
 		return err
 	}
-	to := c.reply()
-	to.Format = c.formatOr(output.JSONL)
-	config.Events = to.NewEventWriter(stats.Metric, t.ack)
+	fields := config.Input.Watched.Fields
+	if err := cmp.Or(db.SetEventFields(ctx, fields...), c.warnOfStopped(db)); err != nil {
+		return err
+	}
+	if config.Events, err = t.newEventWriter(c, db, stats.Metric, fields); err != nil {
+		return err
+	}
 	pipeline, err := track.New(ctx, config, db, stats)
 	if err != nil {
 		return err
 	}
-	defer func() { err = exit.Worst(config.Events.Close(), interrupt.Ignore(err)) }()
+	defer func() {
+		err = exit.Worst(config.Events.Close(), interrupt.Ignore(err))
+		c.notes(pipeline.Warnings()...)
+	}()
 	withFeed := func(run func(*store.DB, *store.Feed) error) error {
 		feed, err := t.follow(ctx, db, stats.Metric)
 		if err != nil {
@@ -183,25 +268,28 @@ func (t *trackFlags) apply(ctx context.Context, c *call, config track.Config) (e
 	return withFeed(pipeline.Run)
 }
 
-func (t *trackFlags) distances(m metric.Metric) (enter, leave float64, err error) {
-	if m == noMetric { // Their units cannot be judged yet.
-		return 0, 0, nil
+func (t *trackFlags) newEventWriter(c *call, db *store.DB, m metric.Metric, fields []string) (*ask.EventWriter, error) {
+	alerts, err := db.Alerts()
+	if err != nil {
+		return nil, err
 	}
-	if enter, err = t.within.Under(m); err != nil {
-		return 0, 0, err
-	}
-	leave, err = t.leave.Under(m)
-	return enter, max(enter, leave), err
+	to := c.reply()
+	to.Format = c.formatOr(output.JSONL)
+	// Columns are read by their places, so they are added only for those who have alerts.
+	hasColumns := to.Format == output.CSV || to.Format == output.Table
+	keys := ask.EventKeys{Acks: t.ack, Stored: len(alerts) > 0 || !hasColumns, Frame: t.frame != "", Fields: fields}
+	return to.NewEventWriter(m, keys), nil
 }
 
 func (t *trackFlags) follow(ctx context.Context, db *store.DB, m metric.Metric) (*store.Feed, error) {
 	if !t.within.Given() || m == noMetric {
-		return db.Follow(ctx)
+		return db.FollowEvents(ctx)
 	}
 	enter, leave, err := t.distances(m)
 	if err != nil {
 		return nil, err
 	}
 	// The pipeline holds back the writes, so no backlog need end the feed.
-	return db.FollowWithin(ctx, enter, store.WithLeaveDistance(leave), store.WithBacklog(math.MaxInt32))
+	return db.FollowWithin(ctx, enter, store.WithLeaveDistance(leave), store.WithBacklog(math.MaxInt32),
+		store.WithConditions(t.storedConditions()), store.WithStoredEvents())
 }

@@ -98,6 +98,25 @@ func TestTrackLosesNoEventOfAFlood(t *testing.T) {
 	}
 }
 
+func TestTrackReportsTheAlertsOfWhatExpiredWhileClosed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	succeed(t, os.WriteFile("in.csv", []byte("id,x,y\n"), 0o600))
+	synctest.Test(t, func(t *testing.T) {
+		succeed(t, run(t, io.Discard, "alert", "add", "t.cpdb", "near", "--within", "5"))
+		succeed(t, run(t, io.Discard, "put", "t.cpdb", "a", "0,0"))
+		succeed(t, run(t, io.Discard, "put", "t.cpdb", "brief", "0,1", "--ttl", "1m"))
+		time.Sleep(time.Hour)
+		for _, leaves := range []int{1, 0} {
+			var printed strings.Builder
+			succeed(t, run(t, &printed, "track", "t.cpdb", "in.csv"))
+			if got := printed.String(); strings.Count(got, `"leave"`) != leaves || strings.Count(got, "\n") != 2*leaves {
+				t.Errorf("got %s, want %d leaves, each with a closest event", got, leaves)
+			}
+			time.Sleep(time.Second)
+		}
+	})
+}
+
 func TestTrackReportsWhatExpiredWhileClosed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	succeed(t, os.WriteFile("in.csv", []byte("id,x,y\nb,0,3\n"), 0o600))

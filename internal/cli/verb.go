@@ -27,6 +27,8 @@ type verb struct {
 	formats     []string // if not those of package output
 	notInShell  bool
 	run         func(ctx context.Context, c *call) error
+	// subverbs, if any, take the place of run. The use of each starts with this verb's name.
+	subverbs []definition
 }
 
 // command makes a verb known to cobra. In the shell it returns nil for a verb
@@ -39,6 +41,10 @@ func (a *app) command(define definition) *cobra.Command {
 		return nil
 	}
 
+	if v.subverbs != nil {
+		return a.family(v)
+	}
+
 	if v.formats == nil {
 		v.formats = output.Formats()
 	}
@@ -46,11 +52,13 @@ func (a *app) command(define definition) *cobra.Command {
 	flags.BoolVar(&c.noGuard, "no-formula-guard", false, "in CSV, leave text that a spreadsheet would run as it is")
 
 	words := strings.Fields(v.use)
+	nameWords := slices.IndexFunc(words, func(word string) bool { return word != strings.ToLower(word) })
+	words = words[nameWords-1:]
 	if a.session != nil {
 		words = slices.Delete(words, 1, 2)
 	}
-	cmd.Use, cmd.Short, cmd.Long, cmd.Example = strings.Join(words, " "), v.short, v.long, a.examples(v.examples)
-	readsFiles := !strings.Contains(v.use, "SRC")
+	cmd.Use, cmd.Short, cmd.Long, cmd.Example = strings.Join(words, " "), v.short, v.long, a.examples(v.examples, nameWords)
+	readsFiles := flags.sources != nil && !strings.Contains(v.use, "SRC")
 	cmd.ValidArgsFunction = a.completing(flags, readsFiles, operandCompleter(words[1:]))
 	for name, complete := range flags.completions {
 		must(cmd.RegisterFlagCompletionFunc(name, a.completing(flags, readsFiles, complete)))
@@ -69,6 +77,23 @@ func (a *app) command(define definition) *cobra.Command {
 			return a.misuse(cmd, err)
 		}
 		return err
+	}
+	return cmd
+}
+
+// family is command for a verb that only leads to others.
+func (a *app) family(v verb) *cobra.Command {
+	cmd := &cobra.Command{Use: v.use, Short: v.short, Long: v.long}
+	cmd.AddGroup(&cobra.Group{ID: "Verbs", Title: "Verbs"})
+	var names []string
+	for _, define := range v.subverbs {
+		sub := a.command(define)
+		sub.GroupID, names = "Verbs", append(names, sub.Name())
+		cmd.AddCommand(sub)
+	}
+	cmd.FParseErrWhitelist.UnknownFlags = true // They are not the first thing wrong.
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		return a.misuse(cmd, fmt.Errorf("the word after %s is one of %s", cmd.Name(), strings.Join(names, ", ")))
 	}
 	return cmd
 }

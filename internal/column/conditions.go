@@ -52,7 +52,7 @@ func parseNear(text string, p parser) (*nearColumn, error) {
 	c.WholeGap = wholeGap(&size, c.Gap)
 	if errors.Is(err, number.ErrNotNumber) {
 		c.IsTime = true
-		c.TimeGap, err = parseDuration(gap)
+		c.TimeGap, err = ParseDuration(gap)
 	}
 	switch {
 	case err != nil:
@@ -68,8 +68,8 @@ var (
 	durationText = strings.NewReplacer(" ", "", "min", "m", "sec", "s")
 )
 
-// parseDuration is time.ParseDuration with days too. It returns nanoseconds.
-func parseDuration(text string) (int64, error) {
+// ParseDuration is time.ParseDuration with days too. It returns nanoseconds.
+func ParseDuration(text string) (int64, error) {
 	text, times := durationText.Replace(text), int64(1)
 	if days, found := strings.CutSuffix(text, "d"); found && number.IsWritten([]byte(days)) {
 		text, times = days+"h", 24

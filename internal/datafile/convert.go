@@ -17,7 +17,9 @@ import (
 type update struct {
 	line, lastLine int
 	id             *table.Value // nil if ids are row numbers
+	row            *table.Row   // that it was made from
 	frame          []byte
+	time           time.Time
 	coords         []float64
 	altitude       []float64 // a third value under geo, if there is one
 	data           []byte
@@ -32,7 +34,7 @@ func (r *reader) convert(row *table.Row) error {
 	}
 	roles, u := r.roles, &r.update
 	u.line, u.coords, u.data, u.expires, u.deletes = row.Line, u.coords[:0], nil, time.Time{}, false
-	u.lastLine = row.LastLine
+	u.row, u.lastLine, u.time = row, row.LastLine, time.Time{}
 	if r.table.Keyed {
 		if err := r.convertKeyed(row); err != nil {
 			return err
@@ -83,7 +85,7 @@ func (r *reader) convertKeyed(row *table.Row) error {
 	return nil
 }
 
-// convertKeys reads the id and the frame. A guessed id is for Load to judge.
+// convertKeys reads the id, the frame and the time. A guessed id is for Load to judge.
 func (r *reader) convertKeys(row *table.Row) error {
 	roles, u := r.roles, &r.update
 	if roles.ID >= 0 {
@@ -99,6 +101,9 @@ func (r *reader) convertKeys(row *table.Row) error {
 			return fmt.Errorf("column %s: the frame is blank", quote.Text(r.table.Label(roles.Frame)))
 		}
 		u.frame = row.At(roles.Frame).AsText()
+	}
+	if r.opts.Time != "" {
+		return r.convertTime(row)
 	}
 	return nil
 }

@@ -3,7 +3,9 @@ package datafile
 import (
 	"fmt"
 	"slices"
+	"strings"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
@@ -53,19 +55,28 @@ func (r *reader) planData() {
 	}
 }
 
-// planNamedField lets the id or a coordinate into data if Options.Fields asks for it,
+// planNamedField lets the id or a coordinate into data if Options.Fields or Watched asks for it,
 // since a point does not know the file's names for them. It returns the column's key, if it gets one.
 func (r *reader) planNamedField(column int) []byte {
 	t, coords := r.table, r.roles.Coords
 	name, axis := t.Columns[column], slices.Index(coords.Columns, column)
 	switch {
-	case !r.opts.namesField(name), r.wholeDataColumn() >= 0: // which a second member would bury
+	case !r.opts.namesField(name) && !r.isWatched(name, axis), r.wholeDataColumn() >= 0: // which a second member would bury
 		return nil
 	case axis < 0 || coords.Kind == colname.Whole:
 		return r.data.newKey(name)
 	}
 	r.data.axes = append(r.data.axes, axisKey{axis, r.data.newKey(name)})
 	return nil
+}
+
+// isWatched reports whether the database needs, and would not know, a name for the id or an axis.
+func (r *reader) isWatched(name string, axis int) bool {
+	known := strings.EqualFold(name, column.IDName)
+	if axis >= 0 {
+		known = column.Axis(name, r.roles.Dim, r.roles.Metric) == axis
+	}
+	return !known && anyNames(r.opts.Watched, name)
 }
 
 // wholeDataColumn returns the column that may hold a point's data whole, or -1.

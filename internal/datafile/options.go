@@ -28,6 +28,7 @@ type Options struct {
 	Coords      string        // --coords: names, numbers from 1 and ranges, between commas
 	ID          string        // --id: a name or a number from 1
 	Frame       string        // --frame: a name or a number from 1; for a Stream only
+	Time        string        // --time: as Frame, or a path into a column
 	Metric      metric.Metric // --metric
 	SkipBad     bool          // --skip-bad
 	OnDuplicate string        // --on-duplicate: error, first or last; for Load only
@@ -45,6 +46,9 @@ type Options struct {
 
 	SkipData bool     // keep no data
 	Fields   []string // if not empty, data need hold only what column.Field finds under these names
+	// Watched are names that the database will look for in data. If one is the
+	// file's own name for the id or a coordinate, that goes into data too.
+	Watched []string
 
 	// Conditions leave out the rows that fail --where. Load also gathers
 	// the columns that the others name, into Points.Values.
@@ -91,7 +95,7 @@ func (o *Options) inference(streaming bool) (infer.Options, error) {
 	}
 	mark, err := number.ParseMark(o.Decimal)
 	return infer.Options{
-		Coords: o.Coords, ID: o.ID, Frame: o.Frame, Metric: o.Metric, DecimalMark: mark,
+		Coords: o.Coords, ID: o.ID, Frame: o.Frame, Time: o.Time, Metric: o.Metric, DecimalMark: mark,
 		StoredMetric: o.StoredMetric, StoredDim: o.StoredDim,
 		Updates: streaming, UniqueIDs: !streaming && o.OnDuplicate == "",
 	}, err
@@ -126,8 +130,10 @@ func (o *Options) wantsField(name string) bool {
 var repeatSuffix = regexp.MustCompile(`_\d+$`)
 
 // namesField reports whether one of Fields is a column of the given name, a later one of that name, or a path into it.
-func (o *Options) namesField(name string) bool {
-	return !o.SkipData && slices.ContainsFunc(o.Fields, func(field string) bool {
+func (o *Options) namesField(name string) bool { return !o.SkipData && anyNames(o.Fields, name) }
+
+func anyNames(fields []string, name string) bool {
+	return slices.ContainsFunc(fields, func(field string) bool {
 		i, _ := column.Find([]string{name}, field)
 		return i == 0 || strings.EqualFold(repeatSuffix.ReplaceAllString(field, ""), name)
 	})

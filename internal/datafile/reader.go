@@ -25,6 +25,7 @@ type reader struct {
 	space      *space.Space // nil until the dimension is known
 	data       dataBuilder
 	conditions *conditions // nil if there are none
+	times      column.TimeColumn
 
 	sample    []table.Row // read ahead, and not yet converted
 	sampleErr error       // what ended the sample
@@ -54,13 +55,17 @@ func openReader(ctx context.Context, name string, r io.Reader, opts Options, str
 	if err != nil {
 		return nil, err
 	}
+	times, err := column.NewTimeColumn(opts.Time, opts.Conditions.TimeFormat, inference.DecimalMark)
+	if err != nil {
+		return nil, err
+	}
 	src := table.NewSource(ctx, name, r, decoding, streaming)
 	t, err := format.Open(src, format.Named(opts.Format))
 	if err != nil {
 		return nil, errors.Join(src.Explain(err), src.Close())
 	}
 	opened := &reader{
-		opts: opts, streaming: streaming, src: src, table: t,
+		opts: opts, streaming: streaming, src: src, table: t, times: times,
 		roles:     infer.NewRoles(t, &src.Messages, inference),
 		data:      dataBuilder{whole: -1, used: map[string]bool{}},
 		blank:     src.NewTally("left out for blank coordinates"),
@@ -185,6 +190,7 @@ func (r *reader) plan() error {
 		return err
 	}
 	r.planData()
+	r.planTimes()
 	if r.roles.Dim == 0 {
 		return nil
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"strconv"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/column"
 )
@@ -11,8 +12,9 @@ import (
 // A Row is one update from a Stream.
 type Row struct {
 	Point
-	Delete bool   // of the point with this ID; the rest of Point is zero
-	Frame  string // the text in the column that Options.Frame names
+	Delete bool      // of the point with this ID; the rest of Point is zero
+	Frame  string    // the text in the column that Options.Frame names
+	Time   time.Time // from the column that Options.Time names; a delete may have none
 	Line   int
 }
 
@@ -47,7 +49,7 @@ func (s *Stream) Next() (*Row, error) {
 	}
 	from, to := &s.reader.update, &s.row
 	to.Coords, to.Data, to.Expires = from.coords, from.data, from.expires
-	to.Delete, to.Line = from.deletes, from.line
+	to.Delete, to.Time, to.Line = from.deletes, from.time, from.line
 	if from.id != nil {
 		to.ID = string(from.id.AsText())
 	} else {
@@ -61,6 +63,33 @@ func (s *Stream) Next() (*Row, error) {
 
 // Rows returns how many rows have been read, counting those left out.
 func (s *Stream) Rows() int { return s.reader.rowsRead }
+
+// AppendValues appends the last row as the file has it, whatever the Options make of it.
+// What a line that was cut short gives is the start of what the whole line gives.
+func (s *Stream) AppendValues(dst []byte) []byte {
+	row, t := s.reader.update.row, s.reader.table
+	add := func(column int) {
+		dst = append(append(append(append(dst, 0), t.Label(column)...), 0), row.At(column).AsText()...)
+	}
+	if t.Keyed {
+		for _, column := range row.Filled {
+			add(column)
+		}
+		return dst
+	}
+	for column := range t.Columns {
+		add(column)
+	}
+	return dst
+}
+
+// MayBeCut reports whether the input has ended in the middle of a line, which may be the last row's.
+func (s *Stream) MayBeCut() bool { return s.reader.src.EndsMidLine() }
+
+// Columns returns the names of the columns so far, and whether no more can come.
+func (s *Stream) Columns() (names []string, all bool) {
+	return s.reader.table.Columns, !s.reader.table.Keyed
+}
 
 // Report says how the file has been read so far. What was chosen is
 // settled once Next has returned a point; warnings may still be added.

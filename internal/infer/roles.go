@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/quote"
@@ -19,9 +20,9 @@ import (
 
 // Options are what the user and the database say about a file.
 type Options struct {
-	Coords, ID, Frame string        // the flags, as typed
-	Metric            metric.Metric // zero to work it out
-	DecimalMark       byte          // 0 to work it out
+	Coords, ID, Frame, Time string        // the flags, as typed
+	Metric                  metric.Metric // zero to work it out
+	DecimalMark             byte          // 0 to work it out
 
 	// StoredMetric and StoredDim describe the database that the points are for, if it exists.
 	StoredMetric metric.Metric
@@ -44,7 +45,8 @@ type Roles struct {
 	IDGuessed bool   // the column may yet turn out not to be unique
 	WhyNoIDs  string // why a column named like an id was not taken
 
-	Frame, Expires, MetricColumn, Delete int
+	Frame, Time, Expires, MetricColumn, Delete int
+	TimePath                                   string // to the time, if it is nested in its column
 
 	table    *table.Table
 	messages *table.Messages
@@ -54,7 +56,7 @@ type Roles struct {
 
 // NewRoles returns the roles of a table before any row has been seen.
 func NewRoles(t *table.Table, messages *table.Messages, opts Options) *Roles {
-	return &Roles{ID: -1, Frame: -1, Expires: -1, MetricColumn: -1, Delete: -1, table: t, messages: messages, opts: opts}
+	return &Roles{ID: -1, Frame: -1, Time: -1, Expires: -1, MetricColumn: -1, Delete: -1, table: t, messages: messages, opts: opts}
 }
 
 // Infer works the roles out from the first rows, of which there are none if the
@@ -72,8 +74,15 @@ func (r *Roles) Infer(rows []table.Row) error {
 	if r.opts.Updates {
 		sound = slices.DeleteFunc(sound, func(row table.Row) bool { return row.At(r.Delete).IsJSON("true") })
 	}
+	errTime := r.findTime()
 	s := &sample{table: r.table, rows: sound, opts: &r.opts, messages: r.messages, taken: []int{r.ID, r.Frame}}
+	if r.TimePath == "" {
+		s.taken = append(s.taken, r.Time)
+	}
 	if len(sound) > 0 || len(rows) == 0 {
+		if errTime != nil { // Deletes need none.
+			return errTime
+		}
 		if err := r.locate(s); err != nil {
 			return table.AtLine(firstLine(rows), err)
 		}
@@ -103,6 +112,27 @@ func (r *Roles) findNamed() (err error) {
 		if r.Frame, err = FindColumn(r.table.Columns, r.opts.Frame); err != nil {
 			return fmt.Errorf("--frame: %w", err)
 		}
+	}
+	return nil
+}
+
+// findTime looks up the column given to --time, which may also be named as in a condition.
+func (r *Roles) findTime() error {
+	if r.opts.Time == "" {
+		return nil
+	}
+	names := r.table.Columns
+	whole, err := FindColumn(names, r.opts.Time)
+	outer, path := column.Find(names, r.opts.Time)
+	switch data := slices.Index(names, table.DataKey); {
+	case err == nil:
+		r.Time, r.TimePath = whole, ""
+	case outer >= 0:
+		r.Time, r.TimePath = outer, path
+	case data >= 0 && r.table.Typed:
+		r.Time, r.TimePath = data, r.opts.Time
+	default:
+		return fmt.Errorf("--time: %w", err)
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ type sample struct {
 	rows     []table.Row
 	opts     *Options
 	messages *table.Messages
-	taken    []int // the columns given to --id or --frame
+	taken    []int // the columns given to --id, --frame or --time
 }
 
 // expectedMetric is the metric that the user or the database asks for, if any.

@@ -13,6 +13,7 @@ type rawReader struct {
 	file     *io.SectionReader // r again, if it is a regular file
 	progress func(done, total int64)
 	done     int64
+	last     byte  // of those read
 	err      error // sticks
 	buffer   []byte
 }
@@ -32,6 +33,9 @@ func (r *rawReader) Read(p []byte) (n int, err error) {
 		n, r.err = r.readPipe(p)
 	}
 	r.done += int64(n)
+	if n > 0 {
+		r.last = p[n-1]
+	}
 	if r.progress != nil {
 		r.progress(r.done, total)
 	}

@@ -59,6 +59,11 @@ func (s *Source) Canceled() error { return s.ctx.Err() }
 // BytesRead returns how much of the input has been read, before any inflating.
 func (s *Source) BytesRead() int64 { return s.raw.done }
 
+// EndsMidLine reports whether the end of the input has been met, with no line end before it.
+func (s *Source) EndsMidLine() bool {
+	return errors.Is(s.raw.err, io.EOF) && !s.Gzipped && s.raw.last != '\n' && s.raw.last != '\r'
+}
+
 // Explain turns err into what the user sees: it gains its place.
 func (s *Source) Explain(err error) error {
 	if err := s.Canceled(); err != nil {

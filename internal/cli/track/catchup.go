@@ -9,28 +9,24 @@ import (
 	"github.com/cpdb/cpdb/store"
 )
 
-// A CatchUp marks the opening of a database. Points that expire before a feed is
-// in place, or did while the database was closed, make events that only the
-// history has.
+// A CatchUp marks the opening of a database on the system's clock. Points that expire
+// before a feed is in place, or did while the database was closed, make events that
+// are stored and that no feed gives.
 type CatchUp struct {
 	Began time.Time // before the database was opened
-	Seq   uint64    // just after; at least 1
+	Seq   uint64    // just after
 }
 
 // merge adds those events to the first that a feed gave, which reach to seq.
 func (c *CatchUp) merge(ctx context.Context, db *store.DB, fed []store.Event, seq uint64) ([]store.Event, error) {
-	stats, err := db.Stats()
-	if err != nil {
-		return fed, err
-	}
-	if i := slices.IndexFunc(fed, func(e store.Event) bool { return e.Kind == store.EventClosest }); i >= 0 {
+	if i := slices.IndexFunc(fed, func(e store.Event) bool { return !e.Cursor.IsZero() }); i >= 0 {
 		seq = fed[i].Seq - 1
 	}
-	for e, err := range db.History(ctx, max(c.Seq-1, stats.HistorySince)) {
+	for e, err := range db.Events(ctx, "", store.Cursor{}) {
 		if err != nil {
 			return fed, err
 		}
-		if e.Seq <= seq && !e.Time.Before(c.Began) {
+		if c.Seq <= e.Seq && e.Seq <= seq && !e.Time.Before(c.Began) {
 			fed = append(fed, e)
 		}
 	}

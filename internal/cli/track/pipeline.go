@@ -9,7 +9,7 @@ package track
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -32,17 +32,19 @@ const (
 // A Config says what a Pipeline reads and prints.
 type Config struct {
 	Input       *Input
-	StopReading func() // ends a read of Input that is waiting
-	Framed      bool   // consecutive rows of one frame are one commit
-	Replace     bool   // a frame deletes the ids that it lacks
-	// Expiry returns when a point expires, given the time in its row, if any.
-	Expiry func(own time.Time) time.Time
+	StopReading func()        // ends a read of Input that is waiting
+	Framed      bool          // consecutive rows of one frame are one commit
+	Replace     bool          // a frame deletes the ids that it lacks
+	SkipBad     bool          // count the rows that cannot be applied, and go on
+	MaxJump     time.Duration // how far a row may be ahead of the clock
+	TTL         time.Duration // of a point whose row has no expiry, from its commit's time; 0 is for ever
 	// CatchUp, if set, finds the events that came before the first feed.
 	CatchUp *CatchUp
 
 	Events *ask.EventWriter
 	Ack    bool // say among the events how many rows are durable
-	Note   func(line string)
+	// Stopped is told of an alert that a commit has stopped.
+	Stopped func(alert string)
 }
 
 // A Pipeline applies one input. It may be run more than once, each time going
@@ -53,6 +55,7 @@ type Pipeline struct {
 
 	catchUp      *CatchUp // nil once its events have been collected
 	rows         int      // input rows applied; the applying stage's own
+	late         tally    // among those rows
 	acknowledged int      // input rows durable; the printing stage's own
 
 	// These belong to one run.
@@ -89,6 +92,16 @@ func (p *Pipeline) RunLeadingDeletes(db *store.DB, feed *store.Feed) error {
 	return p.run(db, feed, p.reader.readDeletes)
 }
 
+// Warnings counts the rows that were late or left out. No run may be under way.
+func (p *Pipeline) Warnings() []string {
+	in := p.config.Input
+	late := "with a time before the clock's, applied at the clock's time for want of --sort"
+	if in.Order != nil {
+		late = "with a time before the clock's despite --sort, applied at the clock's time"
+	}
+	return slices.Concat(p.reader.skipped.report(in.Name, "skipped as bad"), p.late.report(in.Name, late))
+}
+
 // run returns when all three stages have. When one ends, those after it finish
 // what they were given, and those before it are stopped.
 func (p *Pipeline) run(db *store.DB, feed *store.Feed, read func(context.Context, *queue[update]) error) error {
@@ -116,6 +129,9 @@ func (p *Pipeline) run(db *store.DB, feed *store.Feed, read func(context.Context
 }
 
 func (p *Pipeline) apply(ctx context.Context) error {
+	if err := p.collect(ctx); err != nil { // The catch-up must come before writes push old events out.
+		return err
+	}
 	var updates []update
 	for last := false; !last; {
 		select {
@@ -137,12 +153,11 @@ func (p *Pipeline) applyAll(ctx context.Context, updates []update) error {
 	writes := 0
 	for i := range updates {
 		u := &updates[i]
-		if u.batch.Len() > 0 {
-			if _, err := p.db.Apply(&u.batch); err != nil {
-				return fmt.Errorf("%s:%d: %w", p.config.Input.Name, u.line, err)
-			}
+		if err := u.commit(p.db); err != nil {
+			return p.config.Input.faultAt(u.line, err)
 		}
 		p.rows = u.rows
+		p.late.add(u.late)
 		writes += u.batch.Len()
 		if writes >= collectEvery {
 			if err := p.collect(ctx); err != nil {
@@ -193,6 +208,9 @@ func (p *Pipeline) printDurable(outcomes []outcome) error {
 		for i := range o.events {
 			if err := p.config.Events.WriteEvent(&o.events[i]); err != nil {
 				return err
+			}
+			if e := &o.events[i]; e.Kind == store.EventStopped {
+				p.config.Stopped(e.Alert)
 			}
 		}
 	}

@@ -23,3 +23,10 @@ func (r *roster) endFrame(absent func(id string)) {
 	r.previous, r.current = r.current, r.previous[:0]
 	r.frame++
 }
+
+// resumeFrame makes the last frame the current one again.
+func (r *roster) resumeFrame() {
+	for _, id := range r.previous {
+		r.see(id)
+	}
+}

@@ -2,13 +2,14 @@ package track
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strconv"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/cli/rowid"
+	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -16,8 +17,21 @@ import (
 // only accounts for rows that were left out.
 type update struct {
 	batch store.Batch
-	line  int // where it starts in the input
-	rows  int // input rows up to its end
+	time  time.Time // zero on the system's clock
+	line  int       // where it starts in the input
+	rows  int       // input rows up to its end
+	late  tally
+}
+
+func (u *update) commit(db *store.DB) (err error) {
+	switch {
+	case u.batch.Len() == 0:
+	case u.time.IsZero():
+		_, err = db.Apply(&u.batch)
+	default:
+		_, _, err = db.ApplyAt(&u.batch, u.time)
+	}
+	return err
 }
 
 // An updateReader turns rows into updates.
@@ -25,16 +39,31 @@ type updateReader struct {
 	*Config
 	roster  *roster          // nil without --replace
 	numbers *rowid.Numbering // nil once the rows are known to have ids
-	started bool             // a put has been read
+	given   map[string]bool  // the numbers given as ids, if rows come out of order
+	started bool             // a put has been taken
+	clock   clock
+	skipped tally
 
-	next   update
-	weight int    // roughly, the bytes of next
-	frame  string // of next
+	framesBegun int
+	warned      bool // of a frame that came back
+
+	// A commit's rows are held until its time is known, from which they expire.
+	held     []datafile.Row
+	keeper   keeper
+	before   time.Time // the data's clock before them
+	next     update
+	bookmark []byte // of next
 }
 
 func newUpdateReader(ctx context.Context, config *Config, db *store.DB, stats store.Stats) (*updateReader, error) {
-	r := &updateReader{Config: config}
-	r.numbers = &rowid.Numbering{Taken: func(id string) bool { return stats.Points > 0 && rowid.IsStored(db, id) }}
+	r := &updateReader{Config: config, clock: clock{maxJump: config.MaxJump}}
+	if now, isData := db.Clock(); isData {
+		r.clock.data = now
+	}
+	r.numbers = &rowid.Numbering{Taken: func(id string) bool { return stats.Points > 0 && (r.given[id] || rowid.IsStored(db, id)) }}
+	if config.Input.Order != nil && stats.Points > 0 {
+		r.given = map[string]bool{}
+	}
 	if !config.Replace {
 		return r, nil
 	}
@@ -52,89 +81,169 @@ func newUpdateReader(ctx context.Context, config *Config, db *store.DB, stats st
 // read pushes updates until the input ends. A frame is complete only when the
 // next begins or the input ends well; an incomplete one is never pushed.
 func (r *updateReader) read(ctx context.Context, updates *queue[update]) error {
-	r.Input.begin()
-	for ; r.Input.err == nil; r.Input.advance() {
-		if err := r.take(ctx, updates, r.Input.row); err != nil {
-			return err
+	in := r.Input
+	for in.begin(); in.err == nil; in.advance() {
+		if err := r.take(ctx, updates, in.row); err != nil {
+			return r.abandonFrame(err)
 		}
 	}
-	if !errors.Is(r.Input.err, io.EOF) {
-		if r.next.batch.Len() > 0 {
-			return fmt.Errorf("%w\nthe unfinished frame %q, from line %d, was not applied", r.Input.err, r.frame, r.next.line)
-		}
-		return r.Input.err
+	if err := in.failure(); err != nil {
+		return r.abandonFrame(err)
 	}
-	r.next.rows = r.Input.stream.Rows()
+	r.next.rows = in.rows
 	return r.push(ctx, updates)
+}
+
+func (r *updateReader) abandonFrame(cause error) error {
+	if len(r.held) == 0 {
+		return cause
+	}
+	return fmt.Errorf("%w\nthe unfinished frame %q, from line %d, was not applied", cause, r.held[0].Frame, r.held[0].Line)
 }
 
 // readDeletes is the part of read that comes before the first put.
 func (r *updateReader) readDeletes(ctx context.Context, updates *queue[update]) error {
 	for ; r.Input.err == nil && r.Input.row.Delete; r.Input.advance() {
 		if err := r.take(ctx, updates, r.Input.row); err != nil {
-			return err
+			return r.abandonFrame(err)
 		}
 	}
 	return nil
 }
 
 func (r *updateReader) take(ctx context.Context, updates *queue[update], row *datafile.Row) error {
-	if r.next.batch.Len() > 0 && row.Frame != r.frame {
+	in := r.Input
+	if err := r.check(row); err != nil {
+		return r.leaveOut(row.Line, err)
+	}
+	if len(r.held) > 0 && row.Frame != r.held[0].Frame {
 		if err := r.push(ctx, updates); err != nil {
 			return err
 		}
 	}
-	if r.next.batch.Len() == 0 {
-		r.next.line, r.frame = row.Line, row.Frame
+	if len(r.held) == 0 {
+		r.begin(row)
 	}
-	if row.Delete {
-		r.next.batch.Delete(row.ID)
-	} else if err := r.put(store.Point(row.Point)); err != nil {
-		return err
+	if !row.Time.IsZero() && row.Time.Before(r.before) {
+		r.next.late.add(tally{rows: 1, line: row.Line})
 	}
-	const overhead = 64
-	r.next.rows = r.Input.stream.Rows()
-	r.weight += overhead + len(row.ID) + 8*len(row.Coords) + len(row.Data)
+	r.clock.advance(row.Time)
+	r.next.rows = in.rows
+	if in.resumes {
+		in.at.frame = label(row.Frame)
+		r.bookmark = in.at.append(r.bookmark[:0])
+	}
 	if r.Framed {
+		r.held = append(r.held, r.keeper.keep(row))
 		return nil
 	}
+	r.held = append(r.held, *row)
 	return r.push(ctx, updates)
 }
 
-func (r *updateReader) put(p store.Point) error {
-	if !r.started {
-		r.start(r.Input.Report())
+// check finds the faults of a row that depend on the database.
+func (r *updateReader) check(row *datafile.Row) error {
+	if err := r.clock.check(row.Time); err != nil || row.Delete {
+		return err
 	}
+	return r.Input.Watched.check(row, r.Input.metric)
+}
+
+// leaveOut counts a bad row, or returns why reading must stop.
+func (r *updateReader) leaveOut(line int, cause error) error {
+	switch {
+	case column.IsAmbiguous(cause):
+		return r.Input.faultAt(line, cause)
+	case !r.SkipBad:
+		return r.Input.faultAt(line, column.AdviseSkipping(cause, "rows"))
+	}
+	r.skipped.add(tally{1, line, cause})
+	return nil
+}
+
+// begin starts a commit with its first row.
+func (r *updateReader) begin(row *datafile.Row) {
+	r.next.line, r.before = row.Line, r.clock.data
+	if !r.Framed {
+		return
+	}
+	in := r.Input
+	r.framesBegun++
+	warn := func(words string) {
+		in.Note(fmt.Sprintf("%s:%d: the frame %s %s", in.Name, row.Line, quote.Text(row.Frame), words))
+	}
+	switch cameBack := in.frames.add(row.Frame); {
+	case r.framesBegun == 1 && label(row.Frame) == in.from.frame:
+		warn("was unfinished when it was applied, so the rest of it is another commit")
+		if r.roster != nil {
+			r.roster.resumeFrame()
+		}
+	case !cameBack || r.warned:
+	case in.Order != nil:
+		r.warned = true
+		warn("was applied by an earlier run, so despite --sort its new rows are another commit")
+	default:
+		r.warned = true
+		warn("has come before, and only consecutive rows make one commit (--sort brings a frame's rows together)")
+	}
+}
+
+// label returns as much of a frame's value as its events can carry.
+func label(frame string) string {
+	const longest = 1024
+	return frame[:min(len(frame), longest)]
+}
+
+// push makes an update of the rows that are held.
+func (r *updateReader) push(ctx context.Context, updates *queue[update]) error {
+	const overhead = 64
+	weight, batch := 0, &r.next.batch
+	for i := range r.held {
+		row := &r.held[i]
+		if row.Delete {
+			batch.Delete(row.ID)
+		} else if err := r.put(store.Point(row.Point)); err != nil {
+			return err
+		}
+		weight += overhead + len(row.ID) + 8*len(row.Coords) + len(row.Data)
+	}
+	if len(r.held) > 0 {
+		if r.roster != nil {
+			r.roster.endFrame(batch.Delete)
+		}
+		if r.Input.resumes {
+			batch.SetBookmark(r.bookmark)
+		}
+		batch.SetFrame(label(r.held[0].Frame))
+	}
+	r.next.time, r.held = r.clock.data, r.held[:0]
+	err := updates.push(ctx, &r.next, weight)
+	r.next.batch.Reset()
+	r.next.late = tally{}
+	return err
+}
+
+func (r *updateReader) put(p store.Point) error {
+	if !r.started && !r.Input.Report().GeneratedIDs {
+		r.numbers = nil
+	}
+	r.started = true
 	if r.numbers != nil {
 		row, err := strconv.Atoi(p.ID)
 		if err != nil {
 			return fmt.Errorf("reading a row number: %w", err)
 		}
 		p.ID = r.numbers.Next(row)
+		if r.given != nil {
+			r.given[p.ID] = true
+		}
 	}
 	if r.roster != nil {
 		r.roster.see(p.ID)
 	}
-	p.Expires = r.Expiry(p.Expires)
+	if r.TTL != 0 && p.Expires.IsZero() {
+		p.Expires = r.clock.now().Add(r.TTL)
+	}
 	r.next.batch.Put(p)
 	return nil
-}
-
-// start takes in what the first put has shown about the stream.
-func (r *updateReader) start(report datafile.Report) {
-	r.started = true
-	r.Note(report.Note)
-	if !report.GeneratedIDs {
-		r.numbers = nil
-	}
-}
-
-func (r *updateReader) push(ctx context.Context, updates *queue[update]) error {
-	if r.roster != nil && r.next.batch.Len() > 0 {
-		r.roster.endFrame(r.next.batch.Delete)
-	}
-	err := updates.push(ctx, &r.next, r.weight)
-	r.next.batch.Reset()
-	r.weight = 0
-	return err
 }
