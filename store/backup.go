@@ -101,17 +101,16 @@ func (db *DB) Compact(ctx context.Context) error {
 	if err := errors.Join(ctx.Err(), db.writable()); err != nil {
 		return err
 	}
-	return db.withFile(func() error {
-		if err := db.checkpointLocked(); err != nil {
+	err := db.withFile(func() error {
+		if err := db.checkpointLocked(); err != nil || db.file == nil {
 			return err
 		}
-		if db.file != nil {
-			if err := db.rewriteFile(ctx); err != nil {
-				return err
-			}
-		}
-		return db.shrinkPoints(ctx)
+		return db.rewriteFile(ctx)
 	})
+	if err != nil {
+		return err
+	}
+	return db.shrinkPoints(ctx) // without the file, so that checkpoints go on
 }
 
 func (db *DB) rewriteFile(ctx context.Context) error {
@@ -119,7 +118,14 @@ func (db *DB) rewriteFile(ctx context.Context) error {
 	if err != nil {
 		return inFile(db.name, err)
 	}
-	if err := db.file.Replace(draft); err != nil {
+	return db.replaceFile(draft)
+}
+
+func (db *DB) replaceFile(draft *dbfile.Draft) error {
+	switch err := db.file.Replace(draft); {
+	case errors.Is(err, dbfile.ErrGone): // Nothing was renamed, so Close can still save the old file.
+		return db.fail(errors.Join(errFileGone, err))
+	case err != nil:
 		return db.fail(err)
 	}
 	return nil

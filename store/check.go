@@ -20,6 +20,7 @@ func (db *DB) Check(ctx context.Context) error {
 		if err := db.sound(); err != nil {
 			return err
 		}
+		defer db.liftBound()()
 		var errs []error
 		for _, check := range []func(context.Context) error{db.checkFile, db.checkLog, db.checkTracked} {
 			errs = append(errs, check(ctx))

@@ -120,8 +120,12 @@ func (db *DB) commit(c *commit) error {
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	if err == nil {
-		db.applyThrough(seq)
+	for err == nil && db.applyNext(seq) {
+		// During a rebuild each commit may be slowed, so readers get a turn between them.
+		if p := db.state.points; p != nil && p.set.Pending() != nil {
+			db.mu.Unlock()
+			db.mu.Lock()
+		}
 	}
 	if db.state.meta.Seq < seq {
 		db.queue.abandon(seq)
@@ -183,9 +187,18 @@ func (db *DB) enqueue(c *commit) error {
 // applyThrough applies the queued commits up to seq, whoever is waiting for
 // them: once one is safe, so are all before it. The caller holds mu.
 func (db *DB) applyThrough(seq uint64) {
-	for c, ok := db.queue.pop(seq); ok; c, ok = db.queue.pop(seq) {
+	for more := true; more; {
+		more = db.applyNext(seq)
+	}
+}
+
+// applyNext applies the first queued commit, unless there is none up to seq.
+func (db *DB) applyNext(seq uint64) bool {
+	c, ok := db.queue.pop(seq)
+	if ok {
 		db.apply(&c)
 	}
+	return ok
 }
 
 // apply applies c and tells whoever is watching.

@@ -31,6 +31,7 @@ type pacer struct {
 	credit    int64 // how far the log may go past its bound; see stepped
 	running   bool
 	capturing bool
+	checking  bool      // Check holds the file, and has no steps to let small commits on at
 	progress  sync.Cond // credit has grown, running or capturing has ended, or the database is closing
 }
 
@@ -55,7 +56,10 @@ func (p *pacer) setThreshold(tune tuning, meta *dbfile.Meta, storedBytes int64) 
 func (p *pacer) due() bool { return p.logged-p.saved >= p.threshold }
 
 func (p *pacer) mustWait(c *commit) bool {
-	return p.capturing && c.count > fewWrites || p.tooFarAhead(len(c.writes))
+	if c.count > fewWrites {
+		return p.capturing || p.tooFarAhead(len(c.writes))
+	}
+	return p.tooFarAhead(len(c.writes)) && (!p.checking || len(c.writes) > smallCommit)
 }
 
 // tooFarAhead reports whether the log has no room for a commit of some size.
@@ -102,6 +106,22 @@ func (db *DB) holdBatches() (seq uint64, resume func()) {
 		defer db.commitMu.Unlock()
 		db.pacer.capturing = false
 		db.pacer.progress.Broadcast()
+	}
+}
+
+// liftBound lets small commits past the log's bound until restore is called. What
+// they have logged by then is credit, so that the next ones do not wait for it.
+func (db *DB) liftBound() (restore func()) {
+	db.commitMu.Lock()
+	defer db.commitMu.Unlock()
+	p := &db.pacer
+	p.checking = true
+	p.progress.Broadcast()
+	return func() {
+		db.commitMu.Lock()
+		defer db.commitMu.Unlock()
+		p.checking = false
+		p.credit = max(p.credit, p.logged-p.saved-maxLag*p.threshold)
 	}
 }
 

@@ -30,10 +30,12 @@ type goneError string
 func (e goneError) Error() string { return string(e) }
 func (goneError) Unwrap() error   { return fs.ErrNotExist }
 
+const errFileGone goneError = "its file has been removed, renamed or replaced (back it up before closing it, to keep what it holds)"
+
 func (db *DB) checkPresent() error {
 	switch {
 	case db.file != nil && db.file.Gone():
-		return goneError("its file has been removed, renamed or replaced (back it up before closing it, to keep what it holds)")
+		return errFileGone
 	case db.log != nil && vfs.Gone(dbfile.LogPath(db.path), db.presence.log):
 		return goneError("its log has been removed, renamed or replaced (closing it saves what it holds)")
 	}

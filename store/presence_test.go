@@ -52,6 +52,24 @@ func TestCloseSavesWhatItCanAndSparesASuccessor(t *testing.T) {
 	mustHold(t, mustOpen(t, path+".moved", nil), []Point{pt("a", 0), pt("b", 1)})
 }
 
+func TestCloseSavesAFileRenamedDuringCompact(t *testing.T) {
+	path := tempPath(t)
+	db, err := Open(path, nil)
+	mustDo(t, errors.Join(err, db.Put(pt("a", 0)), db.checkpoint()))
+	draft, err := db.file.Compacted(t.Context(), db.steps())
+	mustDo(t, errors.Join(err, db.Put(pt("b", 1)), os.Rename(path, path+".moved")))
+	mustFail(t, db.replaceFile(draft), fs.ErrNotExist, "its file")
+	mustFail(t, db.Close(), fs.ErrNotExist, "its file")
+	mustHold(t, mustOpen(t, path+".moved", nil), []Point{pt("a", 0), pt("b", 1)})
+}
+
+func TestBackupIsKeptBesideALeftoverThatCannotBeRemoved(t *testing.T) {
+	db, backup := mustOpen(t, mustCreate(t, nil, pt("a", 0)), nil), tempPath(t)
+	mustDo(t, os.MkdirAll(filepath.Join(backup+"-tmp0123456789abcdef", "not empty"), 0o700))
+	mustDo(t, db.Backup(t.Context(), backup))
+	mustHold(t, mustOpen(t, backup, &Options{ReadOnly: true}), []Point{pt("a", 0)})
+}
+
 func TestLogAndCompactedFileKeepOwnerAndMode(t *testing.T) {
 	path := mustCreate(t, nil, pt("a", 0))
 	uid, gid := os.Getuid(), os.Getgid()

@@ -66,9 +66,10 @@ func Publish(temp, path string) error {
 	if err := rename(temp, path); err != nil {
 		return err
 	}
-	if err := finishRename(path); err != nil {
+	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
 		return errors.Join(err, RemoveIfPresent(path))
 	}
+	_ = RemoveTemps(path) // Somebody else's leftovers are no reason to give up a durable file.
 	return nil
 }
 
@@ -82,13 +83,6 @@ func rename(temp, path string) error {
 		return errors.Join(err, RemoveIfPresent(temp))
 	}
 	return nil
-}
-
-func finishRename(path string) error {
-	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
-		return err
-	}
-	return RemoveTemps(path)
 }
 
 // Create makes an empty database at path, which must not exist. Unlike Publish
@@ -107,7 +101,10 @@ func Create(path string, meta Meta) error {
 	if err := rename(d.path, path); err != nil {
 		return err
 	}
-	return finishRename(path)
+	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
+		return err
+	}
+	return RemoveTemps(path)
 }
 
 // NewDraft starts a file for the given path, with empty buckets.

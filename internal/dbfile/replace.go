@@ -38,9 +38,12 @@ func (f *File) Compacted(ctx context.Context, steps Steps) (*Draft, error) {
 	return d, nil
 }
 
+// ErrGone means that a file's path no longer leads to it.
+var ErrGone = fmt.Errorf("it has been removed, renamed or replaced: %w", fs.ErrNotExist)
+
 // Replace puts a draft from Compacted in the place of f, which becomes that file.
-// Reads go on meanwhile. After an error it is unknown which of the two a crash
-// would leave, so f must not be written again.
+// Reads go on meanwhile. After an error other than ErrGone it is unknown which
+// of the two a crash would leave, so f must not be written again.
 func (f *File) Replace(d *Draft) error {
 	if runtime.GOOS == "windows" {
 		return f.replaceClosed(d)
@@ -63,7 +66,7 @@ func (f *File) rename(d *Draft) error {
 	f.nameMu.Lock()
 	defer f.nameMu.Unlock()
 	if vfs.Gone(f.path, f.named) { // The name may be another database's by now.
-		return fmt.Errorf("it has been removed, renamed or replaced: %w", fs.ErrNotExist)
+		return ErrGone
 	}
 	if err := vfs.For(f.path).Replace(d.path, f.path); err != nil {
 		return err
