@@ -179,7 +179,8 @@ func TestWatchEventsGivesEachEventOnce(t *testing.T) {
 	writer.Wait()
 	rest, _, err := feed.Take()
 	mustDo(t, err)
-	if want = append(want, rest...); len(want) < 5000 || !slices.Equal(got, want) {
+	want = append(want, rest...)
+	if len(want) < 5000 || !slices.Equal(got, want) {
 		t.Errorf("the consumer got %d events, and they are not the %d that were made", len(got), len(want))
 	}
 }
@@ -231,7 +232,7 @@ func TestAlertIsAddedWhileWritesGoOn(t *testing.T) {
 		}
 		write(80)
 		a := Alert{Name: "near", Within: 4, Leave: 9, Conditions: sameRoute, MaxPairs: []int{22, 1000}[seed%2]}
-		ctx := &busyContext{t.Context(), func() { write(rng.IntN(12)) }, db}
+		ctx := &busyContext{Context: t.Context(), work: func() { write(rng.IntN(12)) }, db: db}
 		added, err := db.AddAlert(ctx, a)
 		var j oracleJournal
 		j.add(a)
@@ -258,15 +259,14 @@ type busyContext struct {
 	context.Context
 	work func()
 	db   *DB
+	mu   sync.Mutex // A join asks from several goroutines.
 }
 
-var busyMu sync.Mutex
-
 func (c *busyContext) Err() error {
-	busyMu.Lock()
-	defer busyMu.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	if c.db.mu.TryLock() {
-		c.db.mu.Unlock() //nolint:staticcheck // It only looks.
+		c.db.mu.Unlock()
 		c.work()
 	}
 	return nil
@@ -367,6 +367,6 @@ func TestStoredAlertsStillOpen(t *testing.T) {
 		bookmark, err := db.Bookmark()
 		mustDo(t, err)
 		now, isData := db.Clock()
-		mustEqual(t, "the rest", fmt.Sprint(bookmark, now, isData, mustStats(t, db).EventLimit), fmt.Sprint([]byte{5}, fixtureTime(5), true, 100))
+		mustEqual(t, "the rest", fmt.Sprint(string(bookmark), now, isData, mustStats(t, db).EventLimit), fmt.Sprint("\x05", fixtureTime(5), true, 100))
 	}
 }

@@ -308,3 +308,37 @@ func ExampleDB_Backup() {
 	check(backup.Close())
 	// Output: 4 points at seq 1
 }
+
+func ExampleDB_AddAlert() {
+	ctx := context.Background()
+	db, err := store.OpenMemory(nil)
+	check(err)
+	defer func() { check(db.Close()) }()
+	_, err = db.AddAlert(ctx, store.Alert{Name: "bunch", Within: 200, Conditions: store.Conditions{Same: []string{"route"}}})
+	check(err)
+
+	report := func(minute int, bus string, at float64, data string) {
+		var b store.Batch
+		b.Put(store.Point{ID: bus, Coords: []float64{at}, Data: []byte(data)})
+		_, _, err := db.ApplyAt(&b, time.Date(2015, 3, 7, 8, minute, 0, 0, time.UTC))
+		check(err)
+	}
+	var handled store.Cursor // A real consumer saves this with whatever it does about an event.
+	catchUp := func() {
+		for e, err := range db.Events(ctx, "bunch", handled) {
+			check(err)
+			fmt.Println(e.Time.UTC().Format("2006 15:04"), e.Kind, e.Pair)
+			handled = e.Cursor
+		}
+	}
+	report(0, "a", 0, `{"route":7}`)
+	report(1, "b", 150, `{"route":7}`)
+	report(2, "c", 160, `{"route":12}`)
+	catchUp()
+	report(3, "b", 155, `{"route":12}`)
+	catchUp()
+	// Output:
+	// 2015 08:01 enter {a b 150}
+	// 2015 08:03 leave {a b 155}
+	// 2015 08:03 enter {b c 5}
+}

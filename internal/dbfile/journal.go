@@ -62,7 +62,8 @@ func (c *Chunks) Add(number uint64, e *JournalEvent) int {
 	}
 	chunk := &c.list[len(c.list)-1]
 	start := len(chunk.Body)
-	b, flags := append(chunk.Body, 0), e.Kind
+	b, flags := chunk.Body, e.Kind
+	b = append(b, 0) // for the flags
 	if e.Seq != c.last.Seq || e.Time != c.last.Time {
 		b, flags = binary.AppendVarint(binary.AppendUvarint(b, e.Seq-c.last.Seq), e.Time-c.last.Time), flags|eventCommit
 	}

@@ -47,7 +47,7 @@ func (w *Watch) beginList(s *Set) func(context.Context) (*PairList, error) {
 		all := finishSnapshot()
 		valued := func(slot int) Valued { return Valued{all.ID(slot), all.Coords(slot), valuesOf(slot)} }
 		return all.listWithin(ctx, w.rule.Enter, w.maxPairs, func(i, j int) bool {
-			return w.values.Match(all.pts.Space.Metric, valued(i), valued(j))
+			return w.values.Match(all.pts.Metric, valued(i), valued(j))
 		})
 	}
 }
