@@ -26,7 +26,7 @@ func alertContests() []contest {
 	}}
 }
 
-// A routedFleet is points on four routes, which their Data names.
+// A routedFleet is points on two routes, which their Data names.
 type routedFleet struct {
 	places []place
 	routes []int
@@ -46,23 +46,23 @@ func (f *routedFleet) move(db *store.DB) {
 		check(db.Move(idOf(i), f.places[i][:]))
 		return
 	}
-	f.routes[i] = f.rng.IntN(4)
+	f.routes[i] = f.rng.IntN(2)
 	check(db.Put(f.point(i)))
 }
 
-// churnUnderAlert makes more than one event for each move, so that even the
-// shorter run fills what is kept, which at full size is the default.
+// churnUnderAlert makes about one event for every two moves, and keeps so few that
+// even the shorter run reaches the limit.
 func churnUnderAlert(l *lab, moves int) side {
 	const looks = 20
-	n := l.n / 10
-	opts := &store.Options{Dim: 2, Sync: store.SyncManual, EventLimit: l.n}
+	n, kept := l.n/10, l.n/4
+	opts := &store.Options{Dim: 2, Sync: store.SyncManual, EventLimit: kept}
 	return func(t *trial) {
-		f := &routedFleet{inserts(pointgen.Uniform, n).places, make([]int, n), radiusFor(3*n/2, n), newRand()}
+		f := &routedFleet{inserts(pointgen.Uniform, n).places, make([]int, n), radiusFor(n/4, n), newRand()}
 		path, heap := l.path("points"), heapGauge()
 		db := must(store.Open(path, opts))
 		var load store.Batch
 		for i := range n {
-			f.routes[i] = i % 4
+			f.routes[i] = i % 2
 			load.Put(f.point(i))
 		}
 		must(db.Apply(&load))
@@ -74,7 +74,7 @@ func churnUnderAlert(l *lab, moves int) side {
 			}
 			mostHeap, mostDisk = max(mostHeap, heap()), max(mostDisk, diskBytes(path))
 		}
-		expect(must(db.Stats()).Events, l.n)
+		expect(must(db.Stats()).Events, kept)
 		check(db.Close())
 		t.record("alert-heap", mostHeap, 1)
 		t.record("alert-disk", mostDisk, 1)
