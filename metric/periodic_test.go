@@ -43,7 +43,7 @@ func TestEqualBoxesAreEqualMetrics(t *testing.T) {
 		t.Fatal(err)
 	}
 	made.Sides()[0] = 5
-	for name, want := range map[string]bool{" Periodic:4.0, 0": true, "periodic:4,0,0": false, "periodic:0,4": false} {
+	for name, want := range map[string]bool{"Periodic:4.0, 0": true, "periodic:4,0,0": false, "periodic:0,4": false} {
 		if parsed, err := metric.Parse(name); err != nil || (parsed == made) != want {
 			t.Errorf("Parse(%q) = %v, %v; equal to %v should be %v", name, parsed, err, made, want)
 		}

@@ -31,7 +31,7 @@ func Different[T cmp.Ordered](values []T) Option {
 // infinite, and their difference is rounded as usual.
 func Near[T ~int64 | ~float64](values []T, gap T) Option {
 	return condition("Near", len(values), func() (space.Condition, error) {
-		if !(gap >= 0) {
+		if gap < 0 || math.IsNaN(float64(gap)) {
 			return space.Condition{}, space.Invalidf("the gap of Near is %v: it must be a number that is not negative", gap)
 		}
 		if isInteger := T(1)/2 == 0; isInteger {
@@ -94,7 +94,7 @@ func isBlank[T cmp.Ordered](value T) bool {
 	if value == zero {
 		return reflect.TypeFor[T]().Kind() == reflect.String
 	}
-	return !(value < zero || value > zero) // NaN
+	return cmp.Less(value, zero) != (value < zero) // only NaN sorts first without being less
 }
 
 // restrict gives the question's points their conditions and radii. The count

@@ -271,10 +271,10 @@ func (p *timeParser) checkNotCompact(digits []byte) error {
 		s.count(0, most, 0)
 	}
 	pattern := compactPatterns[len(digits)]
-	if _, err := dateAt(year, month, day, 0); err != nil || s.failed || pattern == "" {
-		return nil
+	if _, err := dateAt(year, month, day, 0); err == nil && !s.failed && pattern != "" {
+		return ambiguityError{fmt.Errorf("may be a date or a Unix time (--time-format %s or --time-format unix settles it)", pattern)}
 	}
-	return ambiguityError{fmt.Errorf("may be a date or a Unix time (--time-format %s or --time-format unix settles it)", pattern)}
+	return nil
 }
 
 // unixTime reads a plain decimal as a time since 1970. It is in seconds below
