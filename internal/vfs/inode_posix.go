@@ -62,6 +62,9 @@ func refused(err error) bool { return errors.Is(err, fs.ErrPermission) || unsupp
 // Gone reports whether path has stopped leading to an open file, which has been
 // removed, renamed or replaced. A path that cannot be followed proves nothing.
 func Gone(path string, file fs.FileInfo) bool {
+	if surelyPresent(path, file) {
+		return false
+	}
 	now, err := os.Stat(path)
 	return errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(now, file)
 }
