@@ -78,6 +78,21 @@ func TestIllegalAlertsAndNotesAreRefused(t *testing.T) {
 	mustEqual(t, "attached excerpts", len(db.state.points.excerpts), 0)
 }
 
+func TestEventsOutliveTheirAlert(t *testing.T) {
+	db := mustOpen(t, tempPath(t), &Options{EventLimit: 4})
+	mustAddAlert(t, db, Alert{Name: "near", Within: 5})
+	mustDo(t, db.Put(pt("a", 0), pt("b", 1)))
+	mustDo(t, db.RemoveAlert("near"))
+	events := mustGather(t, db.Events(t.Context(), "near", Cursor{}))
+	mustEqual(t, "events", len(events), 1)
+	mustEqual(t, "later events", len(mustGather(t, db.Events(t.Context(), "near", events[0].Cursor))), 0)
+	for x := range 4 {
+		mustDo(t, db.Put(pt("b", float64(2+x))))
+	}
+	_, err := gather(db.Events(t.Context(), "near", Cursor{}))
+	mustFail(t, err, ErrNoAlert)
+}
+
 func TestCursorsThatCannotResume(t *testing.T) {
 	path := tempPath(t)
 	db := mustOpen(t, path, &Options{EventLimit: 4})

@@ -16,7 +16,8 @@ import (
 // A consumer that resumes from the cursor of the last event it handled gets every
 // later event exactly once. Otherwise it gets an error: [ErrOtherDatabase],
 // [ErrAbandoned], or [ErrHistoryGone], which also ends a loop that falls behind what
-// is kept. A name that no alert has is [ErrNoAlert]. Events does not load the points.
+// is kept. The events of an alert that has been removed are yielded too: a name is
+// [ErrNoAlert] only if no alert and no kept event has it. Events does not load the points.
 func (db *DB) Events(ctx context.Context, alert string, after Cursor) iter.Seq2[Event, error] {
 	return db.events(ctx, alert, after, false)
 }
@@ -30,12 +31,22 @@ func (db *DB) WatchEvents(ctx context.Context, alert string, after Cursor) iter.
 func (db *DB) events(ctx context.Context, alert string, after Cursor, follow bool) iter.Seq2[Event, error] {
 	return sequence(func(yield func(Event) bool) error {
 		r := eventReader{db: db, alert: alert, next: after.next, end: math.MaxUint64, fromOldest: after.IsZero()}
+		var unknown error
 		err := db.viewHistory(ctx, func(s *state) error {
 			if !follow {
 				_, r.end = s.keptEvents()
 			}
-			return r.check(s, after)
+			if alert != "" {
+				unknown = checkAlertExists(&s.meta, alert)
+			}
+			if after.IsZero() {
+				return nil
+			}
+			return s.checkCursor(after)
 		})
+		if err == nil && unknown != nil {
+			err = db.findEventOf(ctx, alert, unknown)
+		}
 		for more := true; err == nil && more && r.next < r.end; {
 			if err = r.fetch(ctx); err == nil {
 				more, err = r.yieldFetched(ctx, yield)
@@ -43,6 +54,16 @@ func (db *DB) events(ctx context.Context, alert string, after Cursor, follow boo
 		}
 		return err
 	})
+}
+
+// findEventOf returns notFound unless an event of the alert is kept.
+func (db *DB) findEventOf(ctx context.Context, alert string, notFound error) error {
+	for e, err := range db.Events(ctx, "", Cursor{}) {
+		if err != nil || e.Alert == alert {
+			return err
+		}
+	}
+	return notFound
 }
 
 // An eventReader goes through the stored events by number.
@@ -57,18 +78,6 @@ type eventReader struct {
 	chunk    dbfile.ChunkReader
 	database uint64
 	epochs   epochs
-}
-
-func (r *eventReader) check(s *state, after Cursor) error {
-	if !after.IsZero() {
-		if err := s.checkCursor(after); err != nil {
-			return err
-		}
-	}
-	if r.alert == "" {
-		return nil
-	}
-	return checkAlertExists(&s.meta, r.alert)
 }
 
 // fetch gets some events from number next on, as soon as there are any.

@@ -32,7 +32,7 @@ func (q *Events) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if err != nil {
 		return err
 	}
-	if err := q.checkAlert(src, to); err != nil {
+	if err := q.checkAlert(ctx, src, to); err != nil {
 		return err
 	}
 	fields, err := q.fields(src, to)
@@ -54,7 +54,7 @@ func (q *Events) Answer(ctx context.Context, src *Source, to *Reply) error {
 	return w.Close()
 }
 
-func (q *Events) checkAlert(src *Source, to *Reply) error {
+func (q *Events) checkAlert(ctx context.Context, src *Source, to *Reply) error {
 	alerts, err := src.DB.Alerts()
 	if err != nil {
 		return err
@@ -66,10 +66,19 @@ func (q *Events) checkAlert(src *Source, to *Reply) error {
 			to.notef("%s", StoppedWarning(src.Name, a.Name))
 		}
 	}
-	if !found {
+	if found {
+		return nil
+	}
+	for _, err = range src.DB.Events(ctx, q.Alert, store.Cursor{}) {
+		break
+	}
+	if errors.Is(err, store.ErrNoAlert) {
 		return errors.New(NoSuchAlert(src.Name, q.Alert, alerts))
 	}
-	return nil
+	if err == nil {
+		to.notef("%s: the alert %s has been removed, so it makes no more events", src.Name, quote.Text(q.Alert))
+	}
+	return err
 }
 
 func (q *Events) fields(src *Source, to *Reply) ([]string, error) {
