@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"math"
 	"strings"
 	"time"
@@ -37,7 +38,7 @@ func trackVerb(f *flagSet) verb {
 	f.column(&t.frame, "frame", "make one commit of consecutive rows that share the column `COL`")
 	f.BoolVar(&t.replace, "replace", false, "delete the ids that a frame lacks")
 	f.column(&t.time, "time", "take each commit's time from the column `COL`; DB stays on that clock")
-	parsed(f, &t.maxJump, "max-jump", "", "let a row be up to `TIME` ahead of the clock, such as 2h or 900d; none lifts the limit (default 366d)", parseJump)
+	parsed(f, &t.maxJump, "max-jump", "", "let a row be up to `TIME` from the clock, such as 2h or 900d; none lifts the limit (default 366d)", parseJump)
 	t.ttl = f.ttl()
 	f.BoolVar(&t.sort, "sort", false, "read all the rows first, and order them by --frame or else --time")
 	f.BoolVar(&t.resume, "resume", false, "record how far the input has been applied, and go on from there")
@@ -118,6 +119,11 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 	opts := *t.input
 	opts.Frame, opts.Time, opts.OnDuplicate, opts.StoredDim, opts.StoredMetric = t.frame, t.time, "", stats.Dim, stats.Metric
 	opts.Conditions.TimeFormat, opts.Watched = t.conditions.TimeFormat, rows.Watched.Columns()
+	if file.regular && t.time != "" && !t.sort && !onDataClock(db) {
+		if rows.FirstTimes, err = firstTimes(ctx, file, opts); err != nil {
+			return err
+		}
+	}
 	if file.regular {
 		defer c.showReading(file, &opts).End()
 	}
@@ -147,10 +153,36 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 		if err := t.create(ctx, c, rows.Report()); err != nil {
 			return err
 		}
-	} else if _, isData := db.Clock(); !isData {
+	} else if !onDataClock(db) {
 		config.CatchUp = &track.CatchUp{Began: began, Seq: stats.Seq}
 	}
 	return t.apply(ctx, c, config)
+}
+
+func onDataClock(db *store.DB) (isData bool) {
+	if db != nil {
+		_, isData = db.Clock()
+	}
+	return isData
+}
+
+// firstTimes looks at the first rows of a regular file, and goes back to where it was.
+func firstTimes(ctx context.Context, file *inputFile, opts datafile.Options) ([]time.Time, error) {
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return nil, err
+	}
+	opts.SkipBad = true
+	stream, err := datafile.NewStream(ctx, file.name, file.File, opts)
+	if err != nil {
+		return nil, err
+	}
+	times := track.FirstTimes(stream)
+	if err := stream.Close(); err != nil {
+		return nil, err
+	}
+	_, err = file.Seek(start, io.SeekStart)
+	return times, err
 }
 
 // newInput returns the rows of a file for db, which may be nil, all but the way to open them.

@@ -33,6 +33,8 @@ type reader struct {
 	update    update // the last one read
 	rowsRead  int    // how many rows have been converted or left out
 
+	badRow *table.Row // the one that stopped the reading, if one did
+
 	firstLine int  // of the first row
 	totalLine int  // of the last row that was labeled as a total
 	filtered  sums // of the rows that --where left out, which a total includes
@@ -96,6 +98,7 @@ func (r *reader) next() error {
 			return nil
 		}
 		if err = r.leaveOut(row.Line, err); err != nil {
+			r.badRow = row
 			return r.stop(table.AtLine(row.Line, err))
 		}
 	}

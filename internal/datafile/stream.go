@@ -86,6 +86,30 @@ func (s *Stream) AppendValues(dst []byte) []byte {
 // MayBeCut reports whether the input has ended in the middle of a line, which may be the last row's.
 func (s *Stream) MayBeCut() bool { return s.reader.src.EndsMidLine() }
 
+// BadRowFrame returns the frame of the row at which Next failed, or "" if that is not known.
+func (s *Stream) BadRowFrame() string {
+	row, frame := s.reader.badRow, s.reader.roles.Frame
+	if row == nil || row.Fault != nil || row.At(frame).IsBlank() {
+		return ""
+	}
+	return string(row.At(frame).AsText())
+}
+
+// Chosen names the columns that say what a row means. Those that a stream lacks are empty.
+type Chosen struct{ ID, Coords, Time, Frame string }
+
+// Chosen may be called once Next has returned a point.
+func (s *Stream) Chosen() Chosen {
+	roles, t := s.reader.roles, s.reader.table
+	spell := func(column int) string {
+		if column < 0 {
+			return ""
+		}
+		return t.Spell([]int{column})
+	}
+	return Chosen{spell(roles.ID), t.Spell(roles.Coords.Columns), spell(roles.Time) + roles.TimePath, spell(roles.Frame)}
+}
+
 // Columns returns the names of the columns so far, and whether no more can come.
 func (s *Stream) Columns() (names []string, all bool) {
 	return s.reader.table.Columns, !s.reader.table.Keyed

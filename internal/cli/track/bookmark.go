@@ -3,7 +3,10 @@ package track
 import (
 	"bytes"
 	"encoding/binary"
+	"hash/crc32"
 	"hash/crc64"
+
+	"github.com/cpdb/cpdb/internal/datafile"
 )
 
 // A bookmark says how far into an input a commit reaches, and recognizes that input.
@@ -20,6 +23,24 @@ type bookmark struct {
 	rounds []round
 	order  string // the flag that the rounds sorted by
 	frame  string // of the commit
+
+	columns columnSums // zero until a put has been read
+	// created is the id that the last row read has put, if that row may have been cut
+	// short and no point had the id before the run.
+	created string
+}
+
+// columnFlags are those that say what a row means, and columnSums the checksums of
+// the columns that they came to, whether given or worked out.
+var columnFlags = [...]string{"--id", "--coords", "--time", "--frame"}
+
+type columnSums [len(columnFlags)]uint32
+
+func sumColumns(c datafile.Chosen) (sums columnSums) {
+	for i, name := range [...]string{c.ID, c.Coords, c.Time, c.Frame} {
+		sums[i] = crc32.ChecksumIEEE([]byte(name))
+	}
+	return sums
 }
 
 type round struct{ rows, applied int }
@@ -43,7 +64,7 @@ func (f *fingerprint) add(values []byte, mayBeCut bool) {
 }
 
 // bookmarkMagic tells the bookmarks of track from those of other programs.
-const bookmarkMagic = "track\x01"
+const bookmarkMagic = "track\x02"
 
 func (b *bookmark) append(dst []byte) []byte {
 	dst = append(dst, bookmarkMagic...)
@@ -61,8 +82,14 @@ func (b *bookmark) append(dst []byte) []byte {
 	for _, r := range b.rounds {
 		count(r.rows, r.applied)
 	}
-	count(len(b.order))
-	return append(append(dst, b.order...), b.frame...)
+	for _, sum := range b.columns {
+		dst = binary.AppendUvarint(dst, uint64(sum))
+	}
+	for _, text := range [...]string{b.order, b.created} {
+		count(len(text))
+		dst = append(dst, text...)
+	}
+	return append(dst, b.frame...)
 }
 
 // parseBookmark reports false for what append has not made.
@@ -72,18 +99,25 @@ func parseBookmark(stored []byte) (b bookmark, ok bool) {
 		return b, false
 	}
 	b.read.first, b.read.all, rest = binary.LittleEndian.Uint64(rest), binary.LittleEndian.Uint64(rest[8:]), rest[16:]
-	count := func() int {
+	number := func() uint64 {
 		n, size := binary.Uvarint(rest)
 		rest = rest[max(size, 0):]
-		return max(int(n), 0)
+		return n
 	}
+	count := func() int { return max(int(number()), 0) }
 	b.read.rows, b.read.lastBytes, b.read.mayBeCut, b.done = count(), count(), count() == 1, count()
 	for range min(count(), len(stored)) {
 		b.rounds = append(b.rounds, round{count(), count()})
 	}
-	orderBytes := count()
-	orderBytes = min(orderBytes, len(rest))
-	b.order, b.frame = string(rest[:orderBytes]), string(rest[orderBytes:])
+	for i := range b.columns {
+		b.columns[i] = uint32(number())
+	}
+	for _, text := range [...]*string{&b.order, &b.created} {
+		size := count()
+		size = min(size, len(rest))
+		*text, rest = string(rest[:size]), rest[size:]
+	}
+	b.frame = string(rest)
 	return b, b.addsUp() && bytes.Equal(b.append(nil), stored)
 }
 

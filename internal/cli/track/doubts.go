@@ -106,6 +106,6 @@ func (d *IDDoubt) verdict() string {
 		ids = "the ids are row numbers"
 	}
 	name := d.suspects[i].name
-	return fmt.Sprintf("%s, but column %s repeats; if it names what moves, each is being paired with its own past (--id %s makes its rows moves)",
+	return fmt.Sprintf("%s, but column %s repeats; if it names what moves, each is being paired with its own past (--id %s makes its rows moves, in a new database: this one keeps the points so far)",
 		ids, quote.Text(name), quote.ForShell(name))
 }

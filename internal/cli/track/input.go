@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/metric"
@@ -20,6 +21,8 @@ type Input struct {
 	Order   *Order // nil to keep that of the stream
 	Watched Watched
 	Doubt   *IDDoubt // nil if the user has named the id column
+	// FirstTimes are those of the first rows, if they could be read ahead. An Order needs none.
+	FirstTimes []time.Time
 
 	stream *datafile.Stream
 	sorter *sorter       // nil without an Order
@@ -30,11 +33,14 @@ type Input struct {
 	resumes bool
 	from    bookmark // of the earlier run
 	values  []byte   // of the last row read, if it resumes
+	phantom string   // the id of a point that only a line that was cut short has put
 
 	row  *datafile.Row
 	err  error    // io.EOF after the last row
 	rows int      // how many are accounted for once row has been applied
 	at   bookmark // for then, if it resumes
+
+	isNewest bool // no row has been read after row
 }
 
 // Prepare does what must come before the first row, if that has not been done: it
@@ -53,7 +59,10 @@ func (in *Input) prepare() (err error) {
 	if in.Order != nil {
 		in.sorter = &sorter{Order: in.Order}
 	}
-	if in.unread, err = in.reread(); err != nil || in.sorter == nil {
+	if in.unread, err = in.reread(); err != nil {
+		return err
+	}
+	if err := in.checkColumns(); err != nil || in.sorter == nil {
 		return err
 	}
 	return in.sort()
@@ -92,7 +101,7 @@ func (in *Input) nextInFile() {
 	if in.row == nil {
 		in.row, in.err = in.read()
 	}
-	in.rows, in.at.done = in.stream.Rows(), in.at.read.rows
+	in.rows, in.at.done, in.isNewest = in.stream.Rows(), in.at.read.rows, true
 }
 
 // read returns the stream's next row. Every row passes here once, in the order of the file.
@@ -107,6 +116,7 @@ func (in *Input) read() (*datafile.Row, error) {
 	if in.resumes {
 		in.values = in.stream.AppendValues(in.values[:0])
 		in.at.read.add(in.values, in.stream.MayBeCut())
+		in.at.created = ""
 	}
 	if row.Delete {
 		return row, nil
@@ -124,7 +134,7 @@ func (in *Input) read() (*datafile.Row, error) {
 // atFirstPut takes in what that row has shown about the stream.
 func (in *Input) atFirstPut(row *datafile.Row) error {
 	report := in.stream.Report()
-	in.metric = report.Metric
+	in.metric, in.at.columns = report.Metric, sumColumns(in.stream.Chosen())
 	in.Note(report.Note)
 	columns, all := in.stream.Columns()
 	in.Doubt.start(columns, report.GeneratedIDs)
@@ -152,6 +162,23 @@ func (in *Input) tell(warnings ...string) {
 			in.Note(in.Name + ": " + warning)
 		}
 	}
+}
+
+// timesAtHand returns the times that are known of the rows to come.
+func (in *Input) timesAtHand() []time.Time {
+	if in.sorter == nil {
+		return in.FirstTimes
+	}
+	var times []time.Time
+	if in.row != nil {
+		times = append(times, in.row.Time)
+	}
+	for _, row := range in.sorter.waiting {
+		if !row.Time.IsZero() {
+			times = append(times, row.Time)
+		}
+	}
+	return times
 }
 
 func (in *Input) faultAt(line int, cause error) error {

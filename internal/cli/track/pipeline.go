@@ -36,7 +36,7 @@ type Config struct {
 	Framed      bool          // consecutive rows of one frame are one commit
 	Replace     bool          // a frame deletes the ids that it lacks
 	SkipBad     bool          // count the rows that cannot be applied, and go on
-	MaxJump     time.Duration // how far a row may be ahead of the clock
+	MaxJump     time.Duration // how far a row may be from the clock
 	TTL         time.Duration // of a point whose row has no expiry, from its commit's time; 0 is for ever
 	// CatchUp, if set, finds the events that came before the first feed.
 	CatchUp *CatchUp

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/units"
@@ -32,7 +33,7 @@ func (in *Input) ResumeFrom(stored []byte) error {
 // reread reads the rows that an earlier run has read, and makes sure that they are
 // the same. If the last was cut short then and is whole now, it returns that row.
 func (in *Input) reread() (completed *datafile.Row, err error) {
-	want := &in.from.read
+	want, phantom := &in.from.read, in.from.created
 	for in.at.read.rows < want.rows {
 		before := in.at.read
 		row, err := in.read()
@@ -47,11 +48,19 @@ func (in *Input) reread() (completed *datafile.Row, err error) {
 		case got.rows == want.rows && want.mayBeCut && got.lastBytes > want.lastBytes:
 			before.add(in.values[:want.lastBytes], true)
 			if before.all == want.all {
+				in.phantom = phantom
 				return row, in.takeBackLastRow(row)
 			}
 			fallthrough
 		default:
 			return nil, in.errOtherInput("its rows differ")
+		}
+		switch {
+		case row.ID != in.from.created:
+		case !row.Delete:
+			phantom = ""
+		case in.sorter == nil: // Otherwise a put may have been applied after it.
+			phantom = row.ID
 		}
 		if in.at.read.rows <= in.from.done {
 			in.frames.add(row.Frame)
@@ -59,7 +68,26 @@ func (in *Input) reread() (completed *datafile.Row, err error) {
 			return nil, in.faultAt(row.Line, err)
 		}
 	}
+	in.at.created = in.from.created
 	return nil, nil
+}
+
+// checkColumns refuses to go on if the rows that were applied would now mean something else.
+func (in *Input) checkColumns() error {
+	if in.from.columns == (columnSums{}) {
+		return nil
+	}
+	var changed []string
+	for i, flag := range columnFlags {
+		if in.at.columns[i] != in.from.columns[i] {
+			changed = append(changed, flag)
+		}
+	}
+	if changed == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: --resume: the run to be resumed differed in %s; give its flags again (%s)",
+		in.Name, strings.Join(changed, " and "), restartAdvice)
 }
 
 // takeBackLastRow makes a row that has grown count as new.

@@ -79,6 +79,7 @@ func (in *Input) nextInOrder() {
 		in.row, in.err, in.rows = nil, io.EOF, in.stream.Rows()
 		return
 	}
+	in.isNewest = s.waiting[0].index == s.last.index
 	in.row, in.err, s.waiting = &s.waiting[0].Row, nil, s.waiting[1:]
 	in.rows = in.at.read.rows - len(s.waiting)
 	in.at.rounds[len(in.at.rounds)-1].applied++

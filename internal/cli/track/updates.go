@@ -1,9 +1,11 @@
 package track
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/cli/rowid"
@@ -41,6 +43,8 @@ type updateReader struct {
 	numbers *rowid.Numbering // nil once the rows are known to have ids
 	given   map[string]bool  // the numbers given as ids, if rows come out of order
 	started bool             // a put has been taken
+	// stored reports whether a point has the id. It may miss those that this run has put.
+	stored  func(id string) bool
 	clock   clock
 	skipped tally
 
@@ -59,8 +63,12 @@ func newUpdateReader(ctx context.Context, config *Config, db *store.DB, stats st
 	r := &updateReader{Config: config, clock: clock{maxJump: config.MaxJump}}
 	if now, isData := db.Clock(); isData {
 		r.clock.data = now
+	} else {
+		r.clock.expect(config.Input.timesAtHand())
 	}
-	r.numbers = &rowid.Numbering{Taken: func(id string) bool { return stats.Points > 0 && (r.given[id] || rowid.IsStored(db, id)) }}
+	phantom := config.Input.phantom // The first commit deletes it.
+	r.stored = func(id string) bool { return stats.Points > 0 && id != phantom && rowid.IsStored(db, id) }
+	r.numbers = &rowid.Numbering{Taken: func(id string) bool { return r.given[id] || r.stored(id) }}
 	if config.Input.Order != nil && stats.Points > 0 {
 		r.given = map[string]bool{}
 	}
@@ -88,10 +96,23 @@ func (r *updateReader) read(ctx context.Context, updates *queue[update]) error {
 		}
 	}
 	if err := in.failure(); err != nil {
+		if len(r.held) > 0 && r.badRowBeginsFrame() {
+			return cmp.Or(r.push(ctx, updates), err)
+		}
 		return r.abandonFrame(err)
 	}
 	r.next.rows = in.rows
 	return r.push(ctx, updates)
+}
+
+// badRowBeginsFrame reports whether the row that ended the stream is known not to be of the held frame.
+func (r *updateReader) badRowBeginsFrame() bool {
+	stream, held := r.Input.stream, r.held[0].Frame
+	frame := stream.BadRowFrame()
+	if stream.MayBeCut() && strings.HasPrefix(held, frame) {
+		return false
+	}
+	return frame != "" && frame != held
 }
 
 func (r *updateReader) abandonFrame(cause error) error {
@@ -113,13 +134,23 @@ func (r *updateReader) readDeletes(ctx context.Context, updates *queue[update]) 
 
 func (r *updateReader) take(ctx context.Context, updates *queue[update], row *datafile.Row) error {
 	in := r.Input
-	if err := r.check(row); err != nil {
-		return r.leaveOut(row.Line, err)
+	fault := r.check(row)
+	if fault != nil {
+		if fault = r.leaveOut(row.Line, fault); fault == nil {
+			return nil
+		}
 	}
+	// Even a row that stops the reading shows that the frame before its own is complete.
 	if len(r.held) > 0 && row.Frame != r.held[0].Frame {
 		if err := r.push(ctx, updates); err != nil {
 			return err
 		}
+	}
+	if fault != nil {
+		return fault
+	}
+	if err := r.number(row); err != nil {
+		return err
 	}
 	if len(r.held) == 0 {
 		r.begin(row)
@@ -130,6 +161,9 @@ func (r *updateReader) take(ctx context.Context, updates *queue[update], row *da
 	r.clock.advance(row.Time)
 	r.next.rows = in.rows
 	if in.resumes {
+		if in.isNewest && in.at.read.mayBeCut && !row.Delete && !r.stored(row.ID) {
+			in.at.created = row.ID
+		}
 		in.at.frame = label(row.Frame)
 		r.bookmark = in.at.append(r.bookmark[:0])
 	}
@@ -198,12 +232,16 @@ func label(frame string) string {
 func (r *updateReader) push(ctx context.Context, updates *queue[update]) error {
 	const overhead = 64
 	weight, batch := 0, &r.next.batch
+	if in := r.Input; in.phantom != "" && len(r.held) > 0 {
+		batch.Delete(in.phantom)
+		in.phantom = ""
+	}
 	for i := range r.held {
 		row := &r.held[i]
 		if row.Delete {
 			batch.Delete(row.ID)
-		} else if err := r.put(store.Point(row.Point)); err != nil {
-			return err
+		} else {
+			r.put(store.Point(row.Point))
 		}
 		weight += overhead + len(row.ID) + 8*len(row.Coords) + len(row.Data)
 	}
@@ -223,21 +261,30 @@ func (r *updateReader) push(ctx context.Context, updates *queue[update]) error {
 	return err
 }
 
-func (r *updateReader) put(p store.Point) error {
+// number gives a put whose id is its row number one that no point has.
+func (r *updateReader) number(row *datafile.Row) error {
+	if row.Delete {
+		return nil
+	}
 	if !r.started && !r.Input.Report().GeneratedIDs {
 		r.numbers = nil
 	}
 	r.started = true
-	if r.numbers != nil {
-		row, err := strconv.Atoi(p.ID)
-		if err != nil {
-			return fmt.Errorf("reading a row number: %w", err)
-		}
-		p.ID = r.numbers.Next(row)
-		if r.given != nil {
-			r.given[p.ID] = true
-		}
+	if r.numbers == nil {
+		return nil
 	}
+	n, err := strconv.Atoi(row.ID)
+	if err != nil {
+		return fmt.Errorf("reading a row number: %w", err)
+	}
+	row.ID = r.numbers.Next(n)
+	if r.given != nil {
+		r.given[row.ID] = true
+	}
+	return nil
+}
+
+func (r *updateReader) put(p store.Point) {
 	if r.roster != nil {
 		r.roster.see(p.ID)
 	}
@@ -245,5 +292,4 @@ func (r *updateReader) put(p store.Point) error {
 		p.Expires = r.clock.now().Add(r.TTL)
 	}
 	r.next.batch.Put(p)
-	return nil
 }
