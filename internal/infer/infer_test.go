@@ -28,7 +28,7 @@ var roleCases = []formattest.Case{
 
 	{File: "zone_id,stop_id,x,y\nz,a,1,2\nz,b,3,4\n", Want: `euclidean a[1 2]{"zone_id":"z"} b[3 4]{"zone_id":"z"}`},
 	{File: "id,x,y\na,1,2\na,3,4\n", Want: `euclidean 1[1 2]{"id":"a"} 2[3 4]{"id":"a"}`, Says: "row numbers (id repeats on line 3)"},
-	{File: "id,x,y\na,1,2\n,3,4\n", Want: `euclidean 1[1 2]{"id":"a"} 2[3 4]`, Says: "no usable id on line 3"},
+	{File: "id,x,y\na,1,2\n,3,4\n", Want: `euclidean 1[1 2]{"id":"a"} 2[3 4]{"id":null}`, Says: "no usable id on line 3"},
 	{File: "n,x,y\na,1,2\n\nb,0,0\na,3,4\n", Opts: datafile.Options{ID: "n"}, Fails: `in:5: id "a" is also on line 2|--on-duplicate`},
 	{File: "id,x,y\na,1,2\nb,0,0\na,3,4\na,5,6\n", Opts: datafile.Options{OnDuplicate: "first"}, Want: "euclidean a[1 2] b[0 0]", Says: "2 rows"},
 	{File: "id,x,y\na,1,2\nb,0,0\na,3,4\na,5,6\n", Opts: datafile.Options{OnDuplicate: "last"}, Want: "euclidean b[0 0] a[5 6]", Says: "2 rows"},
