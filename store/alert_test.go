@@ -230,42 +230,46 @@ func TestWatchEventsEndsWithWhatItHasNotSeen(t *testing.T) {
 
 // Writes come between each two steps of adding an alert, and replay has none of them.
 func TestAlertIsAddedWhileWritesGoOn(t *testing.T) {
-	for seed := range uint64(30) {
-		path, rng := tempPath(t), rand.New(rand.NewPCG(seed, 1))
-		db, points := mustOpen(t, path, &Options{Sync: SyncManual}), map[string]Point{}
-		write := func(n int) {
-			for range n {
-				p := onRoute(fmt.Sprint(rng.IntN(40)), rng.IntN(2), float64(rng.IntN(100)))
-				if rng.IntN(5) == 0 {
-					delete(points, p.ID)
-					mustDo(t, db.Delete(p.ID))
-				} else {
-					points[p.ID] = p
-					mustDo(t, db.Put(p))
-				}
+	for seed := range uint64(30) { // Each closes its databases, which a 32-bit program has little room to map.
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) { addAlertAmidWrites(t, seed) })
+	}
+}
+
+func addAlertAmidWrites(t *testing.T, seed uint64) {
+	path, rng := tempPath(t), rand.New(rand.NewPCG(seed, 1))
+	db, points := mustOpen(t, path, &Options{Sync: SyncManual}), map[string]Point{}
+	write := func(n int) {
+		for range n {
+			p := onRoute(fmt.Sprint(rng.IntN(40)), rng.IntN(2), float64(rng.IntN(100)))
+			if rng.IntN(5) == 0 {
+				delete(points, p.ID)
+				mustDo(t, db.Delete(p.ID))
+			} else {
+				points[p.ID] = p
+				mustDo(t, db.Put(p))
 			}
 		}
-		write(80)
-		a := Alert{Name: "near", Within: 4, Leave: 9, Conditions: sameRoute, MaxPairs: []int{22, 1000}[seed%2]}
-		ctx := &busyContext{Context: t.Context(), work: func() { write(rng.IntN(12)) }, db: db}
-		added, err := db.AddAlert(ctx, a)
-		var j oracleJournal
-		j.add(a)
-		j.commit(j.scene(Event{}, metric.Euclidean, nil, points), nil)
-		if err != nil && a.MaxPairs < 1000 {
-			mustFail(t, err, ErrInvalid, "limit")
-			j = oracleJournal{}
+	}
+	write(80)
+	a := Alert{Name: "near", Within: 4, Leave: 9, Conditions: sameRoute, MaxPairs: []int{22, 1000}[seed%2]}
+	ctx := &busyContext{Context: t.Context(), work: func() { write(rng.IntN(12)) }, db: db}
+	added, err := db.AddAlert(ctx, a)
+	var j oracleJournal
+	j.add(a)
+	j.commit(j.scene(Event{}, metric.Euclidean, nil, points), nil)
+	if err != nil && a.MaxPairs < 1000 {
+		mustFail(t, err, ErrInvalid, "limit")
+		j = oracleJournal{}
+	}
+	mustCopyKilled(t, db, path+"-killed")
+	for _, db := range []*DB{db, mustOpen(t, path+"-killed", nil)} {
+		alerts, _ := db.Alerts()
+		mustEqual(t, "alerts", alerts, j.alerts)
+		mustEqual(t, "attached excerpts", len(db.state.points.excerpts), len(j.alerts))
+		if added {
+			mustEqual(t, "events", brief(mustGather(t, db.Events(t.Context(), "near", Cursor{}))), brief(j.events))
 		}
-		mustCopyKilled(t, db, path+"-killed")
-		for _, db := range []*DB{db, mustOpen(t, path+"-killed", nil)} {
-			alerts, _ := db.Alerts()
-			mustEqual(t, "alerts", alerts, j.alerts)
-			mustEqual(t, "attached excerpts", len(db.state.points.excerpts), len(j.alerts))
-			if added {
-				mustEqual(t, "events", brief(mustGather(t, db.Events(t.Context(), "near", Cursor{}))), brief(j.events))
-			}
-			mustDo(t, errors.Join(db.checkpoint(), db.Check(t.Context())))
-		}
+		mustDo(t, errors.Join(db.checkpoint(), db.Check(t.Context())))
 	}
 }
 
