@@ -121,13 +121,11 @@ func (t *Tree[K]) Delete(key K, p []float64) bool {
 func (t *Tree[K]) remove(link **Node[K, struct{}], key K, p []float64) bool {
 	n := *link
 	if n.Leaf() {
-		i, last := slices.Index(n.Keys, key), len(n.Keys)-1
+		i := slices.Index(n.Keys, key)
 		if i < 0 {
 			return false
 		}
-		n.Keys[i] = n.Keys[last]
-		copy(n.Coords[i*t.axes:], n.Coords[last*t.axes:])
-		n.Keys, n.Coords = n.Keys[:last], n.Coords[:last*t.axes]
+		n.RemoveAt(i)
 	} else {
 		x := p[n.axis]
 		if found := x >= n.cut && t.remove(&n.Right, key, p) || x <= n.cut && t.remove(&n.Left, key, p); !found {
