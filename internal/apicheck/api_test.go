@@ -22,7 +22,7 @@ const (
 )
 
 var (
-	public = []string{"index", "metric", "pointfile", "query", "store", "wal"}
+	public = []string{"index", "metric", "pointfile", "query", "server", "store", "wal"}
 	add    = flag.Bool("add", false, "add new exported names to the record")
 )
 

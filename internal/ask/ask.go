@@ -31,6 +31,16 @@ type UsageError string
 
 func (e UsageError) Error() string { return string(e) }
 
+// withCause returns err, in its own words, as an error that is also cause.
+func withCause(err, cause error) error { return causedError{err, cause} }
+
+type causedError struct {
+	error
+	cause error
+}
+
+func (e causedError) Unwrap() []error { return []error{e.error, e.cause} }
+
 func mapped[From, To any](list []From, convert func(From) To) []To {
 	results := make([]To, len(list))
 	for i, item := range list {

@@ -58,5 +58,5 @@ func (q *Get) find(src *Source, all *Selection) (store.Point, error) {
 
 // NoSuchID returns the [NoError] for ids that the named source lacks.
 func NoSuchID(source string, ids ...string) error {
-	return Nof("%s: no point has the id %s", source, strings.Join(mapped(ids, strconv.Quote), " or "))
+	return withCause(Nof("%s: no point has the id %s", source, strings.Join(mapped(ids, strconv.Quote), " or ")), store.ErrNotFound)
 }

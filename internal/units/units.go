@@ -8,7 +8,6 @@ package units
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -16,6 +15,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/cpdb/cpdb/internal/invalid"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -64,11 +64,11 @@ func ParseDistance(text string) (Distance, error) {
 	number, unit := cutUnit(strings.ToLower(strings.TrimSpace(text)))
 	value, err := strconv.ParseFloat(number, 64)
 	if err != nil || math.IsNaN(value) {
-		return Distance{}, fmt.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, yd, mi or NM,"+
+		return Distance{}, invalid.Errorf("%q is not a distance: give a number, and under geo perhaps mm, cm, m, km, ft, yd, mi or NM,"+
 			" or under sky deg, arcmin, arcsec or mas", text)
 	}
 	if value < 0 {
-		return Distance{}, fmt.Errorf("the distance %s is negative", text)
+		return Distance{}, invalid.Errorf("the distance %s is negative", text)
 	}
 	if unit == nil {
 		return Distance{text: text, value: value}, nil
@@ -95,14 +95,14 @@ func (d Distance) Under(m metric.Metric) (float64, error) {
 	case d.unit == nil || d.unit.under == m:
 		return d.value, nil
 	case m == metric.Sky:
-		return 0, fmt.Errorf("%s: under sky a distance is an angle; give it in deg, arcmin, arcsec or mas", d.text)
+		return 0, invalid.Errorf("%s: under sky a distance is an angle; give it in deg, arcmin, arcsec or mas", d.text)
 	case m == metric.Geo:
-		return 0, fmt.Errorf("%s: under geo a distance is a length, such as 50m or 2km; --metric sky measures angles", d.text)
+		return 0, invalid.Errorf("%s: under geo a distance is a length, such as 50m or 2km; --metric sky measures angles", d.text)
 	case d.unit.under == metric.Sky:
-		return 0, fmt.Errorf("%s: angles need the sky metric; give a plain number, "+
+		return 0, invalid.Errorf("%s: angles need the sky metric; give a plain number, "+
 			"or --metric sky if the coordinates are right ascension and declination", d.text)
 	}
-	return 0, fmt.Errorf("%s: units need the geo metric; give a plain number, "+
+	return 0, invalid.Errorf("%s: units need the geo metric; give a plain number, "+
 		"or --metric geo if the coordinates are longitude and latitude", d.text)
 }
 
