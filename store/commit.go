@@ -102,12 +102,10 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 	if err := c.validate(db.space.Load(), db.metric); err != nil {
 		return c, err
 	}
-	return c, db.view(func(s *state) error {
-		if c.puts && c.count > space.MaxPoints-s.meta.Points {
-			return space.Invalidf("a database holds at most %d points", space.MaxPoints)
-		}
-		return nil
-	})
+	if c.puts && c.count > space.MaxPoints-db.Len() {
+		return c, space.Invalidf("a database holds at most %d points", space.MaxPoints)
+	}
+	return c, db.load()
 }
 
 // commit takes c through the other steps, and fills in its seq and time.
@@ -120,7 +118,7 @@ func (db *DB) commit(c *commit) error {
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	for err == nil && db.applyNext(seq) {
+	for err == nil && db.state.meta.Seq < seq && db.applyNext(seq) {
 		// During a rebuild each commit may be slowed, so readers get a turn between them.
 		if p := db.state.points; p != nil && p.set.Pending() != nil {
 			db.mu.Unlock()
@@ -159,7 +157,8 @@ func (db *DB) enqueue(c *commit) error {
 	if err := cmp.Or(db.refusal(), db.checkRoom(c)); err != nil {
 		return err
 	}
-	if fixed := db.space.Load(); fixed != nil && fixed != c.space {
+	fixed := db.space.Load()
+	if fixed != nil && fixed != c.space {
 		// Another commit has fixed the dimension since this one was checked.
 		if err := c.validate(fixed, db.metric); err != nil {
 			return err
@@ -176,7 +175,9 @@ func (db *DB) enqueue(c *commit) error {
 		}
 	}
 	db.lastSeq = c.seq
-	db.space.CompareAndSwap(nil, c.space)
+	if fixed == nil {
+		db.space.Store(c.space)
+	}
 	db.queue.push(*c)
 	db.work.Add(1)
 	db.pacer.logged += int64(len(db.head)+len(c.writes)) + commitOverhead + db.takeJournalBytes()

@@ -24,12 +24,14 @@ type Rule struct{ Enter, Leave float64 }
 // It does not keep the pairs within the entering distance, which follow from
 // the points: a search where a point was finds the pairs that it had, and one
 // where it is finds those that it has. It keeps only the pairs that linger
-// between the two distances.
+// between the two distances, and a bit for each point that spares most of them
+// the first search.
 type Watch struct {
 	rule      Rule
 	values    Values // nil without conditions
 	maxPairs  int
 	lingering lingering
+	unpaired  unpaired
 	newest    Generation
 
 	// The pairs within the entering distance number atStart + gained. The first
@@ -40,7 +42,9 @@ type Watch struct {
 	// These describe the Update under way.
 	crossings []Crossing
 	room      int // how many more crossings there may be for everyone
-	movers    []movement
+	// The movers that may now have a pair within the entering distance, and those
+	// that may have had one.
+	arrivals, departures []movement
 }
 
 // A Generation is the readers who joined a watch while the same pairs lingered.
@@ -104,20 +108,16 @@ func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, erro
 // It needs exclusive access to the set, and must be called for every change
 // since a reader first joined.
 func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
-	w.crossings, w.movers, w.room = emptied(w.crossings), emptied(w.movers), limit
+	w.crossings, w.room = emptied(w.crossings), limit
 	s.widestSearch = max(s.widestSearch, w.rule.Enter)
-	for i := range s.changes.list {
-		if m := w.movementOf(s, changeIndex(i+1)); m.moved {
-			w.movers = append(w.movers, m)
-		}
-	}
+	w.findMovers(s)
 	// Enters come first, while the lingering pairs are as they were.
-	for i := range w.movers {
-		w.findEnters(s, &w.movers[i])
+	for i := range w.arrivals {
+		w.findEnters(s, &w.arrivals[i])
 	}
 	w.followLingering(s)
-	for i := range w.movers {
-		w.followPairsWithStayers(s, &w.movers[i])
+	for i := range w.departures {
+		w.followPairsWithStayers(s, &w.departures[i])
 	}
 	w.followPairsOfMovers(s)
 	w.lingering.commit()
@@ -160,6 +160,29 @@ func (w *Watch) movementOf(s *Set, i changeIndex) movement {
 	return m
 }
 
+// findMovers fills in arrivals and departures. An arrival counts as unpaired until
+// findEnters shows otherwise.
+func (w *Watch) findMovers(s *Set) {
+	w.arrivals, w.departures = emptied(w.arrivals), emptied(w.departures)
+	for i := range s.changes.list {
+		m := w.movementOf(s, changeIndex(i+1))
+		if m.moved && m.after != nil {
+			w.arrivals = append(w.arrivals, m)
+		}
+		if m.moved && m.before != nil && !w.unpaired.has(m.from) {
+			w.departures = append(w.departures, m)
+		}
+	}
+	for _, c := range s.changes.list {
+		if c.to != c.from { // What is known of the slot is about another point.
+			w.unpaired.remove(c.to)
+		}
+	}
+	for i := range w.arrivals {
+		w.unpaired.add(w.arrivals[i].to)
+	}
+}
+
 // movementIn returns the movement of a slot's occupant, which is change i if that is not 0.
 func (w *Watch) movementIn(s *Set, slot uint32, i changeIndex) movement {
 	if i != 0 {
@@ -171,7 +194,7 @@ func (w *Watch) movementIn(s *Set, slot uint32, i changeIndex) movement {
 // findEnters goes through the pairs that a mover now has within the entering
 // distance. Of two movers, the earlier answers for their pair.
 func (w *Watch) findEnters(s *Set, m *movement) {
-	if m.after == nil || w.hopeless() {
+	if w.hopeless() {
 		return
 	}
 	s.eachWithin(m.after, w.rule.Enter, func(point treeKey, distance float64) bool {
@@ -182,6 +205,8 @@ func (w *Watch) findEnters(s *Set, m *movement) {
 		if other.moved && other.index < m.index || !w.matches(s, m, &other) {
 			return true
 		}
+		w.unpaired.remove(m.to)
+		w.unpaired.remove(other.to)
 		audience := Everyone
 		if m.before != nil && other.before != nil {
 			if s.space.Metric.Distance(m.before, other.before) <= w.rule.Enter && w.matched(s, m, &other) {
@@ -202,7 +227,7 @@ func (w *Watch) findEnters(s *Set, m *movement) {
 // followPairsWithStayers follows the pairs that a mover had within the entering
 // distance, with points that have not moved.
 func (w *Watch) followPairsWithStayers(s *Set, m *movement) {
-	if m.before == nil || w.hopeless() {
+	if w.hopeless() {
 		return
 	}
 	s.eachWithin(m.before, w.rule.Enter, func(point treeKey, _ float64) bool {
@@ -222,7 +247,7 @@ const maxMoversCompared = 64
 // followPairsOfMovers follows the pairs that movers had with each other within
 // the entering distance. The set no longer has either end where it was.
 func (w *Watch) followPairsOfMovers(s *Set) {
-	movers := slices.DeleteFunc(w.movers, func(m movement) bool { return m.before == nil })
+	movers := w.departures
 	if len(movers) <= maxMoversCompared {
 		for i := range movers {
 			for j := range i {

@@ -144,3 +144,29 @@ func TestAWatchGivesUpAtItsLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestNoSearchIsMadeWhereAnUnpairedPointWas(t *testing.T) {
+	const deleted = -1
+	s, w := loaded(t, pointgen.Uniform, 0), NewWatch(Rule{1, 1}, nil, space.MaxResults)
+	for i, step := range []struct {
+		id                  string
+		x                   float64
+		searches, crossings int
+	}{
+		{"a", 0, 0, 0}, {"b", 5, 0, 0}, {"a", 2, 0, 0},
+		{"b", 3, 0, 1}, {"a", 0, 1, 1}, // a is paired by another's move.
+		{"b", 9, 1, 0}, {"b", 8, 0, 0}, // b learns that it is not only when it moves.
+		{"c", 9, 0, 1}, {"a", deleted, 0, 0}, {"c", 20, 1, 1}, // c takes the slot of a, which was unpaired.
+	} {
+		s.RecordChanges(true)
+		if step.x == deleted {
+			s.Delete(step.id)
+		} else {
+			s.Put(step.id, []float64{step.x, 0})
+		}
+		crossings, err := w.Update(s, math.MaxInt)
+		if err != nil || len(w.departures) != step.searches || len(crossings) != step.crossings {
+			t.Fatalf("step %d, %+v: %d searches and crossings %v, %v", i, step, len(w.departures), crossings, err)
+		}
+	}
+}
