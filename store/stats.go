@@ -71,3 +71,9 @@ func (db *DB) Stats() (Stats, error) {
 	})
 	return st, err
 }
+
+// Path returns the absolute path of the database's file, free of links, or "" in memory.
+func (db *DB) Path() string { return db.path }
+
+// SyncMode returns the mode that the database was opened with.
+func (db *DB) SyncMode() SyncMode { return db.syncMode }

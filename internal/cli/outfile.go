@@ -10,12 +10,12 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/ask"
-	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/internal/vfs"
+	"github.com/cpdb/cpdb/internal/wholefile"
 	"github.com/cpdb/cpdb/store"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/ask"
-	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/plot"
+	"github.com/cpdb/cpdb/internal/wholefile"
 )
 
 func plotVerb(f *flagSet) verb {

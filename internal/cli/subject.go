@@ -9,10 +9,10 @@ import (
 
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/exit"
-	"github.com/cpdb/cpdb/internal/cli/wholefile"
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/internal/vfs"
+	"github.com/cpdb/cpdb/internal/wholefile"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )

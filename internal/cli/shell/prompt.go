@@ -14,7 +14,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/cli/interrupt"
-	"github.com/cpdb/cpdb/internal/cli/wholefile"
+	"github.com/cpdb/cpdb/internal/wholefile"
 )
 
 const promptText = "cpdb> "
