@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/number"
@@ -104,7 +105,7 @@ func (r *CoordReader) readWhole(dst []float64, v *table.Value) ([]float64, error
 	start := len(dst)
 	dst, err := r.position.parse(dst, v, r.pairs)
 	switch {
-	case err == nil && r.latFirst && r.position.crs == notation.Unknown && len(dst) > start+1:
+	case err == nil && r.latFirst && r.position.srid == 0 && !r.position.lonLat && len(dst) > start+1:
 		slices.Reverse(dst[start : start+2])
 	case err != nil && !isLeftOut(err):
 		err = r.badValue(r.Columns[0], v, err)
@@ -190,13 +191,13 @@ func (r *CoordReader) firstPoint(sample []table.Row) []float64 {
 	return nil
 }
 
-// crs is what the columns' names or values say that the coordinates are.
-func (r *CoordReader) crs(sample []table.Row) notation.CRS {
-	if r.Kind == colname.LonLat || r.pairs {
-		return notation.Geographic
-	}
+// system is what the columns' names or values say that the coordinates are.
+func (r *CoordReader) system(sample []table.Row) crs.System {
 	r.firstPoint(sample)
-	return r.position.crs
+	if r.position.srid == 0 && (r.Kind == colname.LonLat || r.pairs || r.position.lonLat) {
+		return crs.LonLat
+	}
+	return crs.SRID(r.position.srid)
 }
 
 // values returns all the coordinates that can be read in the sample.

@@ -2,12 +2,11 @@ package infer
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
-	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
@@ -22,23 +21,51 @@ func MetricIn(v *table.Value) (m metric.Metric) {
 	return m
 }
 
+// systemOf returns the coordinate system of some columns. What the file declares comes first.
+func (r *Roles) systemOf(columns []int) crs.System {
+	if t := r.table; slices.Equal(columns, t.Coords) && (t.CRS.Kind != crs.Undeclared || t.Exported) {
+		return t.CRS
+	}
+	return r.system
+}
+
 // chooseMetric weighs the flag, the file and the database. The flag may overrule
-// the file, but nothing makes projected coordinates degrees.
-func (s *sample) chooseMetric(crs notation.CRS) (metric.Metric, error) {
+// the file, but nothing makes degrees of coordinates that are declared not to be.
+func (r *Roles) chooseMetric(columns []int) (metric.Metric, error) {
 	var none metric.Metric
-	implied, stored := s.table.Metric, s.opts.StoredMetric
-	if implied == none && crs == notation.Geographic {
+	system, asked, implied, stored := r.systemOf(columns), r.opts.Metric, r.table.Metric, r.opts.StoredMetric
+	if implied == none && system.Kind == crs.Geographic {
 		implied = metric.Geo
 	}
-	m := cmp.Or(s.opts.Metric, implied, stored, metric.Euclidean)
-	switch {
-	case m == metric.Geo && crs == notation.Projected:
-		return none, errProjected
-	case s.opts.Metric == none && stored != none && m != stored:
+	m := cmp.Or(asked, implied, stored, metric.Euclidean)
+	if err := checkSystem(system, m, asked != none); err != nil {
+		return none, err
+	}
+	if asked == none && stored != none && m != stored {
 		return none, fmt.Errorf("the file's metric is %v, but the database's is %v (--metric %v reads the file that way)",
 			m, stored, stored)
 	}
 	return m, nil
+}
+
+// checkSystem refuses a metric that does not suit a system, or that only the user can choose.
+func checkSystem(system crs.System, m metric.Metric, asked bool) error {
+	angular, name := m == metric.Geo || m == metric.Sky, quote.Text(system.Name)
+	switch kind := system.Kind; {
+	case kind == crs.Cartesian && angular:
+		return fmt.Errorf("the coordinates are projected, not degrees, so the metric cannot be %v"+
+			" (--metric euclidean measures them as they are)", m)
+	case kind == crs.OtherAngle && (angular || !asked):
+		return fmt.Errorf("the coordinate system %s has angles that are not degrees"+
+			" (ogr2ogr -t_srs EPSG:4326 out.geojson FILE converts them)", name)
+	case kind == crs.OtherBody && (m == metric.Geo || !asked):
+		return fmt.Errorf("the coordinate system %s is not of the Earth, whose size geo assumes"+
+			" (--metric sky measures angles on any sphere)", name)
+	case kind == crs.Unknown && !asked:
+		return fmt.Errorf("the coordinate system %s is unknown"+
+			" (--metric geo reads longitudes and latitudes in degrees, --metric euclidean lengths)", name)
+	}
+	return nil
 }
 
 // withoutAltitude drops a third column, and says where any altitude goes.
@@ -56,13 +83,10 @@ func (s *sample) withoutAltitude(set colname.Set) []int {
 // AltitudeIsData ends a warning about an altitude.
 const AltitudeIsData = "under geo an altitude is not a coordinate, so it is kept in data"
 
-var errProjected = errors.New("the coordinates are projected, not degrees, so the metric cannot be geo" +
-	" (--metric euclidean measures them as they are)")
-
 // hintAtGeo points out that geometries which name no CRS may be in degrees.
 func (r *Roles) hintAtGeo(s *sample, first []float64) {
 	if s.expectedMetric() != (metric.Metric{}) || r.Metric == metric.Geo || r.Native || !couldBeDegrees(first) ||
-		r.table.CRS == notation.Projected {
+		r.systemOf(r.Coords.Columns).Kind != crs.Undeclared {
 		return
 	}
 	if !slices.ContainsFunc(s.rows, func(row table.Row) bool { return rawjson.IsContainer(row.At(r.Coords.Columns[0]).Text) }) {
@@ -70,10 +94,18 @@ func (r *Roles) hintAtGeo(s *sample, first []float64) {
 	}
 }
 
-// CheckAtEnd looks at the table's CRS again, since a GeoJSON document may name it after its features.
+// CheckAtEnd looks at the table's CRS again, since a JSON document may name it after its rows.
 func (r *Roles) CheckAtEnd() error {
-	if r.table.CRS == notation.Projected && r.Metric == metric.Geo && slices.Equal(r.Coords.Columns, r.table.Coords) {
-		return errProjected
+	if r.Coords == nil {
+		return nil
 	}
-	return nil
+	if err := checkSystem(r.systemOf(r.Coords.Columns), r.Metric, r.opts.Metric != metric.Metric{}); err != nil {
+		return err
+	}
+	m, err := r.chooseMetric(r.Coords.Columns)
+	if err == nil && m != r.Metric {
+		return fmt.Errorf("the file names its coordinate system only after its rows, which were read as %v"+
+			" (--metric %v reads them as it says)", r.Metric, m)
+	}
+	return err
 }

@@ -19,7 +19,10 @@ var numberPair = regexp.MustCompile(`^\(?\s*([-+]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s
 
 // A positionParser parses values that each hold a whole point.
 type positionParser struct {
-	crs   notation.CRS // what the last value said of itself
+	// What the last value said of itself: its SRID, or that it is a longitude and a latitude.
+	srid   int
+	lonLat bool
+
 	items []rawjson.Item
 
 	// The keys of the last object with axes for keys, and their meaning.
@@ -31,7 +34,7 @@ type positionParser struct {
 // with axes for keys, WKT or WKB. With pairs, two numbers in a text will do.
 // The error is ErrNotGeometry if the value does not even look like a point.
 func (p *positionParser) parse(dst []float64, v *table.Value, pairs bool) (_ []float64, err error) {
-	p.crs = notation.Unknown
+	p.srid, p.lonLat = 0, false
 	if v.Kind == table.JSON {
 		if coords, ok := appendPlainArray(dst, v.Text); ok {
 			return coords, nil
@@ -51,7 +54,7 @@ func (p *positionParser) parse(dst []float64, v *table.Value, pairs bool) (_ []f
 			return appendNumbers(dst, []rawjson.Item{{Value: m[1]}, {Value: m[2]}})
 		}
 	}
-	dst, p.crs, err = notation.Geometry(dst, v.Text)
+	dst, p.srid, err = notation.Geometry(dst, v.Text)
 	return dst, err
 }
 
@@ -78,7 +81,7 @@ func (p *positionParser) parseObject(dst []float64) (_ []float64, err error) {
 	shape := rawjson.Text(rawjson.Find(p.items, "type"))
 	switch coordinates := rawjson.Find(p.items, "coordinates"); {
 	case string(shape) == "Point" && coordinates != nil:
-		p.crs = notation.Geographic
+		p.lonLat = true
 		if p.items, err = rawjson.Split(p.items[:0], coordinates); err != nil || len(p.items) == 1 ||
 			coordinates[0] != '[' && string(coordinates) != "null" {
 			return dst, notation.ErrNotGeometry
@@ -100,7 +103,7 @@ func (p *positionParser) parseAxes(dst []float64) ([]float64, error) {
 		return dst, notation.ErrNotGeometry
 	}
 	if p.sets[0].Kind == colname.LonLat {
-		p.crs = notation.Geographic
+		p.lonLat = true
 	}
 	axes := make([]rawjson.Item, 0, 3)
 	for _, i := range p.sets[0].Columns {

@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
-	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
@@ -51,7 +51,8 @@ type Roles struct {
 	table    *table.Table
 	messages *table.Messages
 	opts     Options
-	seen     int // how many of the table's columns have been looked at
+	system   crs.System // as the names or the values of the coordinates give it
+	seen     int        // how many of the table's columns have been looked at
 }
 
 // NewRoles returns the roles of a table before any row has been seen.
@@ -163,11 +164,8 @@ func (r *Roles) locate(s *sample) error {
 	if r.Native && t.Keyed {
 		t.Metric = MetricIn(s.rows[0].At(slices.Index(t.Columns, table.MetricKey)))
 	}
-	crs := s.coordReader(set, false).crs(s.rows)
-	if slices.Equal(set.Columns, t.Coords) && (t.CRS != notation.Unknown || t.Exported) {
-		crs = t.CRS
-	}
-	if r.Metric, err = s.chooseMetric(crs); err != nil {
+	r.system = s.coordReader(set, false).system(s.rows)
+	if r.Metric, err = r.chooseMetric(set.Columns); err != nil {
 		return err
 	}
 	if r.Metric == metric.Geo {

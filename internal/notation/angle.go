@@ -1,5 +1,5 @@
 // Package notation parses the ways of writing a place that are not plain
-// numbers: angles, points in WKT or WKB, and the names of reference systems.
+// numbers: angles, and points in WKT or WKB.
 package notation
 
 import (

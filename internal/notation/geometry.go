@@ -20,18 +20,19 @@ var (
 
 // Geometry appends to dst the x, y and any z of a point in WKT, WKB or WKB in
 // hexadecimal, with or without the PostGIS extensions. A measure is dropped.
+// The SRID is 0 if the value has none.
 //
 // go-geom is not used here because it takes several times as long for a point
 // (see BenchmarkGeometry), and allocates whatever the counts in a line or a
 // polygon claim. TestGeometryReadsWhatGoGeomWrites holds this code to it.
-func Geometry(dst []float64, s []byte) ([]float64, CRS, error) {
+func Geometry(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	switch {
 	case len(s) > 0 && s[0] <= 1:
 		return parseWKB(dst, s)
 	case bytes.HasPrefix(s, []byte("00")), bytes.HasPrefix(s, []byte("01")):
 		raw, err := hex.AppendDecode(nil, s)
 		if err != nil {
-			return dst, Unknown, ErrNotGeometry
+			return dst, 0, ErrNotGeometry
 		}
 		return parseWKB(dst, raw)
 	}
@@ -49,45 +50,45 @@ func IsOtherShape(name []byte) bool {
 	return false
 }
 
-func parseWKT(dst []float64, s []byte) ([]float64, CRS, error) {
+func parseWKT(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	head, body, open := bytes.Cut(s, []byte("("))
-	head, crs := cutSRID(bytes.ToUpper(bytes.TrimSpace(head)))
+	head, srid = cutSRID(bytes.ToUpper(bytes.TrimSpace(head)))
 	head, empty := bytes.CutSuffix(head, []byte("EMPTY"))
 	shape := bytes.TrimRight(head, "ZM ")
 	switch {
 	case open == empty:
-		return dst, crs, ErrNotGeometry
+		return dst, srid, ErrNotGeometry
 	case IsOtherShape(shape):
-		return dst, crs, ErrNotPoint
+		return dst, srid, ErrNotPoint
 	case string(shape) != "POINT":
-		return dst, crs, ErrNotGeometry
+		return dst, srid, ErrNotGeometry
 	case empty:
-		return dst, crs, ErrEmpty
+		return dst, srid, ErrEmpty
 	}
 	body, closed := bytes.CutSuffix(bytes.TrimSpace(body), []byte(")"))
 	values := bytes.Fields(body)
 	dim, ok := wktDim(string(bytes.TrimSpace(head[len(shape):])), len(values))
 	if !closed || !ok {
-		return dst, crs, ErrNotGeometry
+		return dst, srid, ErrNotGeometry
 	}
 	for _, value := range values[:dim] {
 		x, ok := number.Parse(value)
 		if !ok {
-			return dst, crs, ErrNotGeometry
+			return dst, srid, ErrNotGeometry
 		}
 		dst = append(dst, x)
 	}
-	return dst, crs, nil
+	return dst, srid, nil
 }
 
-func cutSRID(head []byte) ([]byte, CRS) {
+func cutSRID(head []byte) ([]byte, int) {
 	if rest, ok := bytes.CutPrefix(head, []byte("SRID=")); ok {
 		digits, rest, _ := bytes.Cut(rest, []byte(";"))
 		if code, err := strconv.Atoi(string(digits)); err == nil {
-			return bytes.TrimSpace(rest), EPSG(code)
+			return bytes.TrimSpace(rest), code
 		}
 	}
-	return head, Unknown
+	return head, 0
 }
 
 // wktDim returns how many of a point's n values are coordinates, and whether n suits its tag.
@@ -113,21 +114,21 @@ const (
 	postgisSRID  = 1 << 29
 )
 
-func parseWKB(dst []float64, s []byte) ([]float64, CRS, error) {
+func parseWKB(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	if len(s) < 9 {
-		return dst, Unknown, ErrNotGeometry
+		return dst, 0, ErrNotGeometry
 	}
 	order := [...]binary.ByteOrder{binary.BigEndian, binary.LittleEndian}[s[0]]
-	code, body, crs := order.Uint32(s[1:]), s[5:], Unknown
+	code, body, srid := order.Uint32(s[1:]), s[5:], 0
 	if code&postgisSRID != 0 {
-		body, crs = body[4:], EPSG(int(order.Uint32(body)))
+		body, srid = body[4:], int(int32(order.Uint32(body)))
 	}
 	iso := code & (postgisSRID - 1)
 	switch shape := iso % 1000; {
 	case shape == 0, shape > wkbLastShape, iso/1000 > isoZ|isoM:
-		return dst, crs, ErrNotGeometry
+		return dst, srid, ErrNotGeometry
 	case shape != wkbPoint:
-		return dst, crs, ErrNotPoint
+		return dst, srid, ErrNotPoint
 	}
 	dim, measures := 2, 0
 	if code&postgisZ != 0 || iso/1000&isoZ != 0 {
@@ -137,14 +138,14 @@ func parseWKB(dst []float64, s []byte) ([]float64, CRS, error) {
 		measures++
 	}
 	if len(body) != 8*(dim+measures) {
-		return dst, crs, ErrNotGeometry
+		return dst, srid, ErrNotGeometry
 	}
 	value := func(i int) float64 { return math.Float64frombits(order.Uint64(body[8*i:])) }
 	if math.IsNaN(value(0)) && math.IsNaN(value(1)) {
-		return dst, crs, ErrEmpty
+		return dst, srid, ErrEmpty
 	}
 	for i := range dim {
 		dst = append(dst, value(i))
 	}
-	return dst, crs, nil
+	return dst, srid, nil
 }

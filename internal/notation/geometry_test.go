@@ -21,15 +21,15 @@ const one, two, three = "000000000000f03f", "0000000000000040", "000000000000084
 var geometries = []struct {
 	text string
 	want []float64
-	crs  CRS
+	srid int
 	err  error
 }{
 	{text: "POINT (1 2)", want: []float64{1, 2}},
 	{text: "point z(1 2 3)", want: []float64{1, 2, 3}},
 	{text: "POINT M (1 2 3)", want: []float64{1, 2}},
 	{text: "POINTZM(1 2 3 4)", want: []float64{1, 2, 3}},
-	{text: "SRID=4326;POINT(1 2)", want: []float64{1, 2}, crs: Geographic},
-	{text: "SRID=3857;POINT(1 2)", want: []float64{1, 2}, crs: Projected},
+	{text: "SRID=4326;POINT(1 2)", want: []float64{1, 2}, srid: 4326},
+	{text: "SRID=3857;POINT(1 2)", want: []float64{1, 2}, srid: 3857},
 	{text: "POINT Z EMPTY", err: ErrEmpty},
 	{text: "LINESTRING (1 2, 3 4)", err: ErrNotPoint},
 	{text: "POINT (1,5 2,5)", err: ErrNotGeometry},
@@ -39,7 +39,7 @@ var geometries = []struct {
 	{text: "00000000013ff00000000000004000000000000000", want: []float64{1, 2}},
 	{text: "01e9030000" + one + two + three, want: []float64{1, 2, 3}},
 	{text: "01d1070000" + one + two + three, want: []float64{1, 2}},
-	{text: "01010000a0e6100000" + one + two + three, want: []float64{1, 2, 3}, crs: Geographic},
+	{text: "01010000a0e6100000" + one + two + three, want: []float64{1, 2, 3}, srid: 4326},
 	{text: "0101000000000000000000f87f000000000000f87f", err: ErrEmpty},
 	{text: "010200000000000000", err: ErrNotPoint},
 	{text: "0101000000" + one, err: ErrNotGeometry},
@@ -47,9 +47,9 @@ var geometries = []struct {
 
 func TestGeometry(t *testing.T) {
 	for _, c := range geometries {
-		got, crs, err := Geometry(nil, []byte(c.text))
-		if !slices.Equal(got, c.want) || crs != c.crs || !errors.Is(err, c.err) {
-			t.Errorf("%s: got %v, %v, %v", c.text, got, crs, err)
+		got, srid, err := Geometry(nil, []byte(c.text))
+		if !slices.Equal(got, c.want) || srid != c.srid || !errors.Is(err, c.err) {
+			t.Errorf("%s: got %v, %v, %v", c.text, got, srid, err)
 		}
 	}
 }

@@ -37,23 +37,6 @@ func TestAngle(t *testing.T) {
 	}
 }
 
-func TestParseCRS(t *testing.T) {
-	for text, want := range map[string]CRS{
-		"urn:ogc:def:crs:OGC:1.3:CRS84": Geographic,
-		"urn:ogc:def:crs:EPSG::27700":   Projected,
-		"EPSG:4326":                     Geographic,
-		"srid:0":                        Unknown,
-		"null":                          Unknown,
-		`PROJCRS["x",BASEGEOGCRS["y"]]`: Projected,
-		`{"type":"ProjectedCRS","base_crs":{"type":"GeographicCRS"}}`:    Projected,
-		`{"type":"CompoundCRS","components":[{"type":"GeographicCRS"}]}`: Geographic,
-	} {
-		if got := ParseCRS(text); got != want {
-			t.Errorf("%s: got %v, want %v", text, got, want)
-		}
-	}
-}
-
 func FuzzCoordinates(f *testing.F) {
 	for _, c := range geometries {
 		f.Add([]byte(c.text))

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cpdb/cpdb/internal/notation"
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -37,7 +37,7 @@ type Table struct {
 
 	// What the file declares, if anything.
 	Coords   []int
-	CRS      notation.CRS
+	CRS      crs.System // of Coords
 	Metric   metric.Metric
 	Dim      int
 	Exported bool // cpdb wrote it

@@ -2,13 +2,14 @@ package json
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
 	"slices"
 
-	"github.com/cpdb/cpdb/internal/notation"
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/rawjson"
@@ -155,7 +156,7 @@ func (d *document) member(dst []byte, key string, depth int) ([]byte, error) {
 	}
 	_, value, _, err := d.checkedValue()
 	if err == nil && key == "crs" {
-		d.table.CRS = namedCRS(value)
+		d.table.CRS = cmp.Or(namedCRS(value), d.table.CRS)
 	}
 	return append(dst, value...), err
 }
@@ -220,16 +221,19 @@ func (d *document) startRows(key string) error {
 	return nil
 }
 
-// namedCRS reads the crs member that GeoJSON had before RFC 7946.
-func namedCRS(value []byte) notation.CRS {
-	var crs struct {
-		Properties struct {
-			Name string `json:"name"`
-			Code int    `json:"code"`
-		} `json:"properties"`
+// namedCRS reads the crs member that GeoJSON had before RFC 7946. A null one declares nothing.
+func namedCRS(value []byte) crs.System {
+	var member struct {
+		Properties struct{ Name, URN, Href, Code json.RawMessage }
 	}
-	if json.Unmarshal(value, &crs) != nil {
-		return notation.Geographic
+	if json.Unmarshal(value, &member) != nil {
+		return crs.Parse(string(rawjson.Text(value)))
 	}
-	return max(notation.Geographic, notation.ParseCRS(crs.Properties.Name), notation.EPSG(crs.Properties.Code))
+	p := member.Properties
+	for _, name := range [][]byte{p.Name, p.URN, p.Code, p.Href} {
+		if name != nil {
+			return crs.Parse(string(rawjson.Text(name)))
+		}
+	}
+	return crs.System{}
 }

@@ -1,10 +1,12 @@
 package json
 
 import (
+	"cmp"
 	"encoding/base64"
 	"fmt"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/notation"
@@ -120,7 +122,7 @@ func (f *rowFiller) geometryColumn() int {
 		f.geometry = t.AddColumn("geometry")
 		if !f.started {
 			t.Coords, t.Typed, t.Description = []int{f.geometry}, false, "Geo"+t.Description
-			t.CRS = max(t.CRS, notation.Geographic)
+			t.CRS = cmp.Or(t.CRS, crs.LonLat)
 		}
 	}
 	return f.geometry

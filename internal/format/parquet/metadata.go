@@ -8,7 +8,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/cpdb/cpdb/internal/notation"
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
@@ -57,35 +57,35 @@ func (r *reader) readMetadata(t *table.Table) error {
 // findGeometryType takes the only column of Parquet's own GEOMETRY or GEOGRAPHY type, if there is just one.
 func (r *reader) findGeometryType(t *table.Table) {
 	var columns []int
-	var crs string
+	var system string
 	for column, leaf := range r.leaves {
 		switch logical := logicalType(leaf.column.Type()).(type) {
 		case *format.GeometryType:
-			columns, crs = append(columns, column), logical.CRS
+			columns, system = append(columns, column), logical.CRS
 		case *format.GeographyType:
-			columns, crs = append(columns, column), ""
+			columns, system = append(columns, column), logical.CRS
 		}
 	}
 	if len(columns) != 1 {
 		return
 	}
-	if key, ok := strings.CutPrefix(crs, "projjson:"); ok {
+	if key, ok := strings.CutPrefix(system, "projjson:"); ok {
 		if definition, ok := r.file.Lookup(key); ok {
-			crs = definition
+			system = definition
 		}
 	}
-	t.Coords, t.CRS = columns, declaredCRS(crs)
+	t.Coords, t.CRS = columns, declaredCRS(system)
 }
 
-func declaredCRS(crs string) notation.CRS {
+func declaredCRS(definition string) crs.System {
 	var text string
 	switch {
-	case crs == "":
-		return notation.Geographic
-	case json.Unmarshal([]byte(crs), &text) == nil: // early versions have WKT in a string
-		return notation.ParseCRS(text)
+	case definition == "":
+		return crs.LonLat
+	case json.Unmarshal([]byte(definition), &text) == nil: // null, or in early versions WKT in a string
+		return crs.Parse(text)
 	}
-	return notation.ParseCRS(crs)
+	return crs.Parse(definition)
 }
 
 func (r *reader) readGeoMetadata(t *table.Table, text string) error {
