@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"flag"
 	"os"
@@ -118,6 +119,7 @@ func TestTable(t *testing.T) {
 func tinyRun(t *testing.T, rows string, opts options) string {
 	t.Helper()
 	opts.rows, opts.points, opts.repeats, opts.dir = regexp.MustCompile(rows), leastPoints, 1, t.TempDir()
+	opts.places = cmp.Or(opts.places, defaultPlaces)
 	var out strings.Builder
 	if err := run(&out, opts); err != nil {
 		t.Fatal(err)
@@ -130,7 +132,7 @@ func tinyRun(t *testing.T, rows string, opts options) string {
 
 func TestScale(t *testing.T) {
 	out := tinyRun(t, "", options{scale: true})
-	for _, want := range []string{"| closest-uniform-alloc |", "| tracker-jump |", "| store-disk |", "≤ 15×", "≤ 11×"} {
+	for _, want := range []string{"| closest-uniform-alloc |", "| tracker-jump |", "| store-disk |", "| count-skew |", "| nearest-ten-3d |", "| command-pairs |", "≤ 15×", "≤ 13×", "≤ 11×"} {
 		if !strings.Contains(out, want) {
 			t.Errorf("no %q in\n%s", want, out)
 		}

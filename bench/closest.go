@@ -1,45 +1,38 @@
 package main
 
 import (
-	"strconv"
-	"sync"
+	"os/exec"
 
 	"github.com/cpdb/cpdb/internal/pointgen"
-	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
 )
 
 // closestContests find the closest pair of points in memory, from nothing.
 func closestContests() []contest {
-	of := func(family pointgen.Family, dim int) func(int) query.Points {
-		return func(n int) query.Points { return generate(family, n, dim) }
-	}
-	fifthIn8D := func(n int) query.Points { return generate(pointgen.Uniform, n/5, 8) }
+	fifthIn8D := func(l *lab) query.Points { return generate(pointgen.Uniform, l.n/5, 8) }
+	in8D := againstNanoflann("closest-8d", "closest pair in 8-D, a fifth of the points", 1, fifthIn8D)
+	in8D.rows[0].scaling = scaleAlloc
 	return []contest{
-		againstNanoflann("closest-uniform", "closest pair, uniform", 10, of(pointgen.Uniform, 2)),
-		againstNanoflann("closest-clustered", "closest pair, clustered", 10, of(pointgen.Clustered, 2)),
-		againstNanoflann("closest-3d", "closest pair in 3-D", 5, of(pointgen.Uniform, 3)),
-		againstNanoflann("closest-globe", "closest pair on the globe", 5, globe),
-		againstNanoflann("closest-lattice", "closest pair on a lattice", 3, of(pointgen.Lattice, 2)),
-		againstNanoflann("closest-8d", "closest pair in 8-D, a fifth of the points", 1, fifthIn8D),
+		againstNanoflann("closest-uniform", "closest pair, uniform", 10, uniform2D),
+		againstNanoflann("closest-clustered", "closest pair, clustered", 10, clustered2D),
+		againstNanoflann("closest-3d", "closest pair in 3-D", 5, uniform3D),
+		againstNanoflann("closest-globe", "closest pair on the globe", 5, wholeGlobe),
+		againstNanoflann("closest-lattice", "closest pair on a lattice", 8, lattice2D),
+		in8D,
 		againstGonum("closest-gonum"),
 	}
 }
 
-func againstNanoflann(name, work string, ratio float64, points func(n int) query.Points) contest {
+func againstNanoflann(name, work string, ratio float64, points input) contest {
 	return contest{
-		rows: []row{{name: name, work: work, target: timesAsFast(ratio), scaling: scaleAlloc}},
+		rows: []row{{name: name, work: work, target: timesAsFast(ratio), scaling: scaleQuery}},
 		peer: nanoflann,
 		prepare: func(l *lab) (side, side) {
-			pts := points(l.n)
-			space := strconv.Itoa(pts.Dim)
-			if pts.Metric == metric.Geo {
-				space = "geo"
-			}
-			process := sync.OnceValue(func() *external { return l.start(l.nanoflannCommand(space), pts) })
+			pts := points(l)
+			process := l.external(func() *exec.Cmd { return peerCommand(l.compiled("nanoflann_closest"), spaceOf(pts)) }, pts)
 			return closestSide(name, pts), func(t *trial) {
 				var i, j int
-				t.record(name, process().ask(&i, &j), 1)
+				t.record(name, process.ask(&i, &j), 1)
 				t.answer(pairAnswer(pts, i, j))
 			}
 		},
@@ -51,7 +44,7 @@ func againstGonum(name string) contest {
 		rows: []row{{name: name, work: "closest pair, uniform", target: timesAsFast(20)}},
 		peer: peer{name: "gonum kdtree"},
 		prepare: func(l *lab) (side, side) {
-			pts := generate(pointgen.Uniform, l.n, 2)
+			pts := uniform2D(l)
 			return closestSide(name, pts), func(t *trial) {
 				var i, j int
 				t.time(name, 1, func() { i, j = gonumClosest(pts.Coords) })

@@ -1,6 +1,9 @@
 package main
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // A contest is some work that cpdb and a peer both do, in turns. One trial of
 // a side yields its figures for all the rows, so rows can share a slow setup.
@@ -13,7 +16,12 @@ type contest struct {
 	allCoresOnly bool
 	// once is for work that is too long to repeat.
 	once bool
+	// mostPoints, if set, is the largest n that the contest takes.
+	mostPoints int
 }
+
+// size returns how many points the contest gets when n are asked for.
+func (c contest) size(n int) int { return min(n, cmp.Or(c.mostPoints, n)) }
 
 // A side does its work once, and tells the trial what it cost and answered.
 type side func(*trial)

@@ -26,12 +26,18 @@ func csvContests() []contest {
 	}}
 }
 
-func prepareCSV(l *lab) (cpdb, peer side) {
-	load, text := inserts(pointgen.Uniform, l.n), []byte("id,x,y\n")
+// csvFile writes a script's points under the header id,x,y.
+func (s *scratch) csvFile(load script) (path string) {
+	text := []byte("id,x,y\n")
 	for i, at := range load.places {
 		text = fmt.Appendf(text, "%s,%v,%v\n", load.id(i), at[0], at[1])
 	}
-	path := l.file("points.csv", text)
+	return s.file("points.csv", text)
+}
+
+func prepareCSV(l *lab) (cpdb, peer side) {
+	load := inserts(pointgen.Uniform, l.n)
+	path := l.csvFile(load)
 
 	read := func(t *trial, parse func(io.Reader) []float64) (seconds float64) {
 		var coords []float64

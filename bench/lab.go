@@ -11,9 +11,10 @@ import (
 	"strings"
 )
 
-// A lab is where contests are prepared: a size, and room for files.
+// A lab is where contests are prepared: a size, real places, and room for files.
 type lab struct {
-	n int // the number of points
+	n      int    // the number of points
+	places string // the path of a data file
 	*scratch
 }
 
@@ -22,9 +23,9 @@ type scratch struct {
 	cleanups []func() error
 }
 
-func newLab(dir string, n int) *lab { return &lab{n, &scratch{root: dir}} }
+func newLab(dir string, n int) *lab { return &lab{n, defaultPlaces, &scratch{root: dir}} }
 
-func (l *lab) sized(n int) *lab { return &lab{n, l.scratch} }
+func (l *lab) sized(n int) *lab { return &lab{n, l.places, l.scratch} }
 
 // atEnd has cleanup called when the contest is over.
 func (s *scratch) atEnd(cleanup func() error) { s.cleanups = append(s.cleanups, cleanup) }
@@ -62,21 +63,30 @@ func (s *scratch) built(name string, build func(path string) *exec.Cmd) (path st
 	return path
 }
 
-// runCpdb times a process of the real command, built from the parent directory,
-// on the cores that the trial has.
-func (s *scratch) runCpdb(args ...string) (stdout []byte, seconds float64) {
+// cpdbCommand returns the real command, built from the parent directory, on the
+// cores that the trial has.
+func (s *scratch) cpdbCommand(args ...string) *exec.Cmd {
 	cmd := exec.Command(s.built("cpdb", func(path string) *exec.Cmd {
 		return exec.Command("go", "build", "-C", "..", "-o", path, "./cmd/cpdb")
 	}), args...)
 	cmd.Env = append(os.Environ(), fmt.Sprint("GOMAXPROCS=", runtime.GOMAXPROCS(0)))
+	return cmd
+}
+
+// runCpdb times a process of the command.
+func (s *scratch) runCpdb(args ...string) (stdout []byte, seconds float64) {
+	cmd := s.cpdbCommand(args...)
 	seconds = clock(func() { stdout = execute(cmd) })
 	return stdout, seconds
 }
 
-// execute runs a command and returns its standard output.
+// execute runs a command and returns its standard output, unless that has somewhere to go.
 func execute(cmd *exec.Cmd) []byte {
 	var stdout, stderr bytes.Buffer
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if cmd.Stdout == nil {
+		cmd.Stdout = &stdout
+	}
+	cmd.Stderr = &stderr
 	if err := cmd.Run(); err != nil {
 		check(fmt.Errorf("%s: %w\n%s", cmd, err, strings.TrimSpace(stderr.String())))
 	}

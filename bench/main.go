@@ -29,6 +29,7 @@ type options struct {
 	fill       time.Duration
 	scale      bool
 	dir        string
+	places     string
 	cpuProfile string
 	chart      string
 	figures    string
@@ -45,6 +46,7 @@ func main() {
 	flag.DurationVar(&opts.fill, "fill", 3*time.Second, "go on repeating a quick measurement for this long")
 	flag.BoolVar(&opts.scale, "scale", false, "compare cpdb on ten times the points with itself, and run no peer")
 	flag.StringVar(&opts.dir, "dir", ".", "keep scratch files under this `directory`, which should be on a real disk")
+	flag.StringVar(&opts.places, "places", defaultPlaces, "take the places for the rows of real skew from this data `file`")
 	flag.StringVar(&opts.cpuProfile, "cpuprofile", "", "write a profile of cpdb's timed work on all cores to this `file`")
 	flag.StringVar(&opts.chart, "svg", "", "write a chart of the ratios to this `file`")
 	flag.StringVar(&opts.figures, "figures", "", "write the table for the manual, without row names or targets, to this `file`")
@@ -63,7 +65,8 @@ func main() {
 // contests lists everything that is measured, in the order of the table.
 func contests() []contest {
 	return slices.Concat(
-		closestContests(), pairsContests(), periodicContests(),
+		closestContests(), pairsContests(), withinContests(), nearestContests(), vectorContests(), periodicContests(),
+		commandContests(), smallContests(),
 		trackerContests(), storeContests(), neighborContests(), csvContests(),
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), alertContests(), closedContests(),
 		conditionContests(),
@@ -105,6 +108,7 @@ func run(out io.Writer, opts options) (err error) {
 	defer removeOnSignal(dir)()
 
 	r := runner{lab: newLab(dir, opts.points), repeats: opts.repeats, fill: opts.fill}
+	r.lab.places = opts.places
 	if opts.cpuProfile != "" {
 		r.profile = new(profiler)
 	}

@@ -10,9 +10,9 @@ import (
 func onePlaceContests() []contest {
 	return []contest{{
 		rows: []row{
-			{name: "oneplace-closest", work: "all at one place: closest pair", target: linear[inSeconds]},
-			{name: "oneplace-ten", work: "all at one place: 10 closest pairs", target: linear[inSeconds]},
-			{name: "oneplace-count", work: "all at one place: count of pairs", target: linear[inSeconds]},
+			{name: "oneplace-closest", work: "all at one place: closest pair", target: linearTime},
+			{name: "oneplace-ten", work: "all at one place: 10 closest pairs", target: linearTime},
+			{name: "oneplace-count", work: "all at one place: count of pairs", target: linearTime},
 		},
 		peer:    itself("a tenth of the points"),
 		prepare: func(l *lab) (side, side) { return atOnePlace(l.n), atOnePlace(l.n / growth) },

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 	"iter"
-	"sync"
+	"os/exec"
 
 	"github.com/cpdb/cpdb/internal/pointgen"
 	"github.com/cpdb/cpdb/query"
@@ -16,23 +16,19 @@ func pairsContests() []contest {
 		return func(n int) (query.Points, float64) { return generate(pointgen.Uniform, n, 2), radiusFor(pairs(n), n) }
 	}
 	return []contest{
-		againstSciPy("pairs-within", "pairs within ε, a third as many as points", timesAsFast(4), 0, holding(func(n int) int { return n / 3 })),
+		againstSciPy("pairs-within", "pairs within ε, a third as many as points", timesAsFast(10), 0, holding(func(n int) int { return n / 3 })),
 		// SciPy needs a radius, and is given one that is only just enough.
 		againstSciPy("pairs-closest", "the 1,000 closest pairs", timesAsFast(4), k, holding(func(int) int { return k + k/5 })),
 	}
 }
 
-// againstSciPy asks for the k closest pairs or, if k is 0, for all within the input's radius.
-func againstSciPy(name, work string, goal target, k int, input func(n int) (query.Points, float64)) contest {
+// againstSciPy asks for the k closest pairs or, if k is 0, for all within the radius.
+func againstSciPy(name, work string, goal target, k int, points func(n int) (query.Points, float64)) contest {
 	return contest{
-		rows: []row{{name: name, work: work, target: goal, scaling: scaleAlloc}},
+		rows: []row{{name: name, work: work, target: goal, scaling: scaleQuery}},
 		peer: scipy,
 		prepare: func(l *lab) (cpdb, peer side) {
-			pts, radius := input(l.n)
-			cube := 0.0
-			if sides := pts.Metric.Sides(); sides != nil {
-				cube = sides[0]
-			}
+			pts, radius := points(l.n)
 			cpdb = func(t *trial) {
 				var found []query.Pair
 				t.time(name, 1, func() {
@@ -44,16 +40,21 @@ func againstSciPy(name, work string, goal target, k int, input func(n int) (quer
 				})
 				t.answer(pairsAnswer(found))
 			}
-			process := sync.OnceValue(func() *external {
-				return l.start(scipyCommand(fmt.Sprint(pts.Dim), fmt.Sprint(radius), fmt.Sprint(k), fmt.Sprint(cube)), pts)
-			})
-			return cpdb, func(t *trial) {
-				var found answer
-				t.record(name, process().ask(&found.count, &found.digest), 1)
-				t.answer(found)
-			}
+			return cpdb, l.scipyPairs(pts, radius, k).tallying(name)
 		},
 	}
+}
+
+// scipyPairs finds the pairs within radius or, unless k is 0, the k closest.
+func (s *scratch) scipyPairs(pts query.Points, radius float64, k int) external {
+	cube := 0.0
+	if sides := pts.Metric.Sides(); sides != nil {
+		cube = sides[0]
+	}
+	return s.external(func() *exec.Cmd {
+		return peerCommand(pythonForSciPy(), s.source("scipy_pairs.py"),
+			spaceOf(pts), fmt.Sprint(radius/peerUnit(pts)), fmt.Sprint(k), fmt.Sprint(cube))
+	}, pts)
 }
 
 func collect[T any](items iter.Seq2[T, error]) (all []T) {
@@ -63,11 +64,9 @@ func collect[T any](items iter.Seq2[T, error]) (all []T) {
 	return all
 }
 
-// pairsAnswer sums up pairs in any order, as scipy_pairs.py does.
-func pairsAnswer(pairs []query.Pair) answer {
-	a := answer{count: len(pairs)}
+func pairsAnswer(pairs []query.Pair) (found answer) {
 	for _, p := range pairs {
-		a.digest += uint64(p.I+1) * uint64(p.J+1)
+		found.addPair(p.I, p.J)
 	}
-	return a
+	return found
 }

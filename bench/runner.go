@@ -38,7 +38,7 @@ type entrant struct {
 type field struct{ cpdb, cpdbOneCore, peer, peerOneCore entrant }
 
 func (c contest) enter(l *lab, withPeer bool) *field {
-	cpdb, peer := c.prepare(l)
+	cpdb, peer := c.prepare(l.sized(c.size(l.n)))
 	f := &field{cpdb: entrant{name: "cpdb", side: cpdb}}
 	if withPeer {
 		f.peer = entrant{name: "peer", side: peer}

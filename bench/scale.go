@@ -4,16 +4,25 @@ package main
 const growth = 10
 
 // What growth times the points may cost.
-var linear = map[unit]target{inSeconds: timesTheCost(15), inBytes: timesTheCost(11)}
+var (
+	linearTime = timesTheCost(15)
+	// Questions in 2-D and 3-D are held closer to the line.
+	linearQueryTime = timesTheCost(13)
+	linearBytes     = timesTheCost(11)
+)
 
-// A scaling says what -scale reports of a row.
-type scaling int
+// A scaling says what -scale reports of a row. The zero value leaves the row out.
+type scaling struct {
+	time target
+	// alloc adds the bytes allocated, for work that keeps no memory.
+	alloc bool
+}
 
-const (
-	unscaled scaling = iota
-	scaleCost
-	// scaleAlloc adds the bytes allocated, for work that keeps no memory.
-	scaleAlloc
+var (
+	scaleCost    = scaling{time: linearTime}
+	scaleAlloc   = scaling{time: linearTime, alloc: true}
+	scaleQuery   = scaling{time: linearQueryTime, alloc: true}
+	scaleCommand = scaling{time: linearQueryTime}
 )
 
 // allocSuffix names the figure for the bytes that a timed row allocates.
@@ -23,18 +32,24 @@ const allocSuffix = "-alloc"
 func scaled(c contest) contest {
 	var rows []row
 	for _, r := range c.rows {
-		if r.scaling >= scaleCost {
-			rows = append(rows, row{name: r.name, work: "in all, on ten times the points", unit: r.unit, target: linear[r.unit]})
+		if r.scaling == (scaling{}) {
+			continue
 		}
-		if r.scaling == scaleAlloc {
-			rows = append(rows, row{name: r.name + allocSuffix, work: "the bytes it allocates", unit: inBytes, target: linear[inBytes]})
+		linear := r.scaling.time
+		if r.unit == inBytes {
+			linear = linearBytes
+		}
+		rows = append(rows, row{name: r.name, work: "in all, on ten times the points", unit: r.unit, target: linear})
+		if r.scaling.alloc {
+			rows = append(rows, row{name: r.name + allocSuffix, work: "the bytes it allocates", unit: inBytes, target: linearBytes})
 		}
 	}
 	return contest{
 		rows: rows, peer: itself("itself"), allCoresOnly: true,
 		prepare: func(l *lab) (side, side) {
-			large, _ := c.prepare(l.sized(growth * l.n))
-			small, _ := c.prepare(l)
+			n := c.size(growth * l.n)
+			large, _ := c.prepare(l.sized(n))
+			small, _ := c.prepare(l.sized(n / growth))
 			return inAll(large), inAll(small)
 		},
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -31,9 +32,23 @@ type answer struct {
 	distance float64
 }
 
+// addPair tallies a pair as the peers' programs do. The order of pairs does not matter.
+func (a *answer) addPair(i, j int) {
+	a.count++
+	a.digest += uint64(i+1) * uint64(j+1)
+}
+
+// roughly keeps seven digits of a sum of distances, whose last ones depend on who added them.
+func (a answer) roughly() answer {
+	a.distance = float64(float32(a.distance))
+	return a
+}
+
 // wants reports whether any of the rows was asked for. A side may skip the others.
 func (t *trial) wants(names ...string) bool {
-	return slices.ContainsFunc(t.rows, func(r row) bool { return slices.Contains(names, r.name) })
+	return slices.ContainsFunc(t.rows, func(r row) bool {
+		return slices.Contains(names, r.name) || slices.Contains(names, strings.TrimSuffix(r.name, allocSuffix))
+	})
 }
 
 func (t *trial) answer(a answer) { t.answers = append(t.answers, a) }
