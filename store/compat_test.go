@@ -109,6 +109,7 @@ func verifyFixture(t *testing.T, path string) {
 
 // Opening format 1 for writing brings it to today's format. Reading it does not.
 func TestCrashAtEveryStepOfMigrating(t *testing.T) {
+	t.Parallel()
 	rng, clock := rand.New(rand.NewPCG(1, 1)), tuning{now: func() time.Time { return fixtureTime(10) }}
 	for _, fixture := range []string{"closed.cpdb", "killed.cpdb"} {
 		files := map[string][]byte{}
@@ -130,7 +131,7 @@ func TestCrashAtEveryStepOfMigrating(t *testing.T) {
 		disk.Stop()
 		for _, step := range disk.Steps() {
 			states := []simdisk.State{step.State}
-			for range effort(1) {
+			for range effort(1, 1) {
 				states = append(states, step.State.PowerCut(rng))
 			}
 			for _, state := range states {

@@ -16,6 +16,7 @@ import (
 	"testing/synctest"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/proptest"
 	"github.com/cpdb/cpdb/internal/vfs/simdisk"
 )
 
@@ -91,9 +92,8 @@ func (c *crasher) restart(state simdisk.State, p promise, least uint64, again bo
 // look checks which files there are. Now and then it reads them, which must
 // change no byte.
 func (c *crasher) look(disk *simdisk.Disk, p promise, least uint64) (err error) {
-	files := disk.State().Files()
-	_, hasDB := files[trialDB]
-	_, hasBackup := files[trialBackup]
+	state := disk.State()
+	hasDB, hasBackup := state.Has(trialDB), state.Has(trialBackup)
 	if p.created && !hasDB || p.backupDone && !hasBackup {
 		return errors.New("the database or its backup is gone")
 	}
@@ -103,7 +103,7 @@ func (c *crasher) look(disk *simdisk.Disk, p promise, least uint64) (err error) 
 	}
 	if hasDB && sampled && err == nil {
 		_, err = c.ledger.read(disk.Path(trialDB), least, p.begun)
-		err = errors.Join(err, unchanged(disk, files))
+		err = errors.Join(err, unchanged(disk, state.Files()))
 	}
 	return err
 }
@@ -170,9 +170,10 @@ func (r *trial) verifyEpochs() error {
 
 func TestCrashAtEveryWriteAndSync(t *testing.T) {
 	var points, steps, ran atomic.Int64
-	seeds, want := 40, int64(10_000)
+	// Two seeds in every so many have a crowd, which makes them several times as slow.
+	seeds, every, want := proptest.Cases(28, 40), uint64(proptest.Cases(32, 16)), int64(10_000)
 	if *thorough {
-		seeds, want = 2800, 1_000_000
+		seeds, every, want = 2800, 16, 1_000_000
 	}
 	t.Cleanup(func() {
 		t.Logf("%d crashes, at %d steps of %d workloads and in their recoveries", points.Load(), steps.Load(), ran.Load())
@@ -185,7 +186,7 @@ func TestCrashAtEveryWriteAndSync(t *testing.T) {
 			t.Parallel()
 			synctest.Test(t, func(t *testing.T) {
 				c, r := crasher{t: t}, newTrial(t, seed, noFaults)
-				if seed%16 == 1 || seed%16 == 2 {
+				if seed%every == 1 || seed%every == 2 {
 					r.ledger.crowd, r.ledger.crowdLeaves = newCrowd(dbfile.BlockSlots+5, 0), 20
 				}
 				mustDo(t, c.crashEverywhere(r, 50))
@@ -240,6 +241,7 @@ func TestCrashesNoticeAMissingSync(t *testing.T) {
 // freed pages must not be reused yet, or a compacted file's name, without which
 // the log is still needed. Random crashes seldom hit the moment that shows it.
 func TestPowerCutSoonAfterAKill(t *testing.T) {
+	t.Parallel()
 	write := simdisk.Op{Kind: simdisk.Write, Name: trialDB}
 	synctest.Test(t, func(t *testing.T) {
 		r := newTrial(t, 0, noFaults)

@@ -221,7 +221,7 @@ func TestFlippedBitGivesTheTruthOrErrCorrupt(t *testing.T) {
 			} else if name == trialLog && at < s.logEnds[specimenSeq] {
 				odds = 20
 			}
-			if rng.IntN(odds) >= effort(1) {
+			if rng.IntN(4*odds) >= effort(1, 4) {
 				continue
 			}
 			damaged := slices.Clone(files[name])

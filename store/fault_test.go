@@ -18,8 +18,11 @@ import (
 )
 
 func TestFailEachWriteAndSync(t *testing.T) {
-	for seed, mode := range map[uint64]string{0: "always", 1: "manual", 3: "every second"} {
-		for _, fault := range []error{syscall.EIO, syscall.ENOSPC, io.ErrShortWrite} {
+	faults := []error{syscall.EIO, syscall.ENOSPC, io.ErrShortWrite}
+	for i, mode := range []string{"always", "manual", "every second"} {
+		seed := []uint64{0, 1, 3}[i]
+		for j := range min(effort(1, len(faults)), len(faults)) {
+			fault := faults[(i+j)%len(faults)]
 			t.Run(fmt.Sprint(mode, ", ", fault), func(t *testing.T) {
 				t.Parallel()
 				synctest.Test(t, func(t *testing.T) {

@@ -35,7 +35,7 @@ func TestKilledAtRandomMoments(t *testing.T) {
 			t.Parallel()
 			path, l, rng := filepath.Join(t.TempDir(), trialDB), newLedger(uint64(mode)), rand.New(rand.NewPCG(uint64(mode), 3))
 			var seq uint64
-			for range effort(40) {
+			for range effort(15, 40) {
 				acked, begun := killVictim(t, path, mode, rng)
 				// Reading leaves the recovery to the next victim, to be killed in.
 				found, err := l.read(path, max(seq, acked), max(seq, begun))

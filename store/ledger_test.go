@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"maps"
 	"math"
@@ -16,16 +15,6 @@ import (
 
 	"github.com/cpdb/cpdb/metric"
 )
-
-var thorough = flag.Bool("thorough", false, "run the crash, kill and damage tests at greater length")
-
-// effort returns how many times to try something.
-func effort(ordinary int) int {
-	if *thorough {
-		return 10 * ordinary
-	}
-	return ordinary
-}
 
 // A ledger is an endless, seeded list of commits, with what brute force says a
 // database holds after each. It is the oracle of the durability tests.

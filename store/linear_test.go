@@ -149,7 +149,7 @@ func (l *callLog) record(call func() (outcome, error)) (began int64, err error) 
 }
 
 func TestConcurrentUseIsLinearizable(t *testing.T) {
-	for seed := range uint64(effort(18)) {
+	for seed := range uint64(effort(18, 18)) {
 		ignore := goleak.IgnoreCurrent()
 		raceToClose(t, seed)
 		goleak.VerifyNone(t, ignore)

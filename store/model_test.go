@@ -25,7 +25,7 @@ import (
 // TestModel holds every answer and event to brute force, over random histories.
 func TestModel(t *testing.T) {
 	path := tempPath(t)
-	proptest.EachSpace(t, 10, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(4, 10), func(t *rapid.T, m metric.Metric, dim int) {
 		dir := filepath.Dir(path)
 		mustDo(t, errors.Join(os.RemoveAll(dir), os.Mkdir(dir, 0o700)))
 		newMachine(t, path, m, dim).run(t)

@@ -151,11 +151,24 @@ func (m *model) checkContents() {
 	}
 }
 
+// closestPairs returns, in order, the k closest pairs and all that tie with the last.
+func (m *model) closestPairs(k int) (pairs []Pair) {
+	var distances []float64
+	m.eachPair(func(_, _ int, distance float64) { distances = append(distances, distance) })
+	slices.Sort(distances)
+	m.eachPair(func(i, j int, distance float64) {
+		if distance <= distances[min(k, len(distances))-1] {
+			pairs = append(pairs, Pair{m.ids[i], m.ids[j], distance})
+		}
+	})
+	slices.SortFunc(pairs, byRank)
+	return pairs
+}
+
 func (m *model) checkPairs() {
-	var all []Pair
-	m.eachPair(func(i, j int, distance float64) { all = append(all, Pair{m.ids[i], m.ids[j], distance}) })
-	slices.SortFunc(all, byRank)
-	for _, k := range []int{1, 2 + m.rng.IntN(4), 1 + m.rng.IntN(60)} {
+	const most = 60
+	all := m.closestPairs(most)
+	for _, k := range []int{1, 2 + m.rng.IntN(4), 1 + m.rng.IntN(most)} {
 		want := all[:min(k, len(all))]
 		if got, err := ask(m.set).KClosest(m.Context(), k); err != nil || !slices.Equal(got, want) {
 			m.Fatalf("KClosest(%d) = %v, %v; want %v", k, got, err, want)
@@ -283,7 +296,7 @@ func (m *model) beginSnapshot() func() {
 func TestHistoriesMatchBruteForce(t *testing.T) {
 	const n = 150
 	manners := []string{"put", "churn", "drain", "bulk", "batch", "reload"}
-	proptest.EachSpace(t, 10, func(t *rapid.T, metric metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(4, 10), func(t *rapid.T, metric metric.Metric, dim int) {
 		sp, err := space.New(dim, metric)
 		if err != nil {
 			t.Fatal(err)

@@ -115,6 +115,9 @@ func Of(files map[string][]byte) State {
 	return s
 }
 
+// Has reports whether a process would find a file of that name.
+func (s State) Has(name string) bool { return s.cachedNames()[name] != nil }
+
 // Files returns a copy of what a process would read, by file name.
 func (s State) Files() map[string][]byte {
 	files := map[string][]byte{}
