@@ -2,6 +2,7 @@ package store
 
 import (
 	"io/fs"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -14,6 +15,8 @@ import (
 // its paths still lead to its files.
 type presence struct {
 	log fs.FileInfo
+
+	mu sync.Mutex // held to look for a commit
 
 	// The last look vouched for the commits up to seq, and was taken at time.
 	seq  atomic.Uint64
@@ -47,6 +50,11 @@ func (db *DB) checkPresent() error {
 func (db *DB) checkPresentFor(c *commit) error {
 	p := &db.presence
 	if c.seq <= p.seq.Load() || db.syncMode != SyncAlways && time.Duration(c.loggedAt-p.time.Load()).Abs() < presenceInterval {
+		return nil
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if c.seq <= p.seq.Load() { // They all wake at once, and another was first.
 		return nil
 	}
 	synced := db.log.Stats().Synced
