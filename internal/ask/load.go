@@ -20,6 +20,7 @@ func (s *Source) loadSet(ctx context.Context, n need) (*set, error) {
 	if s.Load == nil {
 		return s.loadStored(ctx, n, input)
 	}
+	input.ForPairs = true
 	file, err := s.Load(ctx, input)
 	if err != nil {
 		return nil, err

@@ -27,7 +27,7 @@ func bindInput(f *flagSet, in *datafile.Options) {
 		choice(f, &in.Decimal, "decimal", "the decimal `MARK`", []string{"point", "comma"})
 		f.StringVar(&in.Encoding, "encoding", in.Encoding, "read text in the encoding `NAME`, such as windows-1250")
 		f.StringVar(&in.Header, "header", in.Header, "the header is on line `N`, or there is none")
-		f.StringVar(&in.Sheet, "sheet", in.Sheet, "read the worksheet `NAME`, or number")
+		f.StringVar(&in.Sheet, "sheet", in.Sheet, "read the worksheet, the layer or the file in a zip archive called `NAME`")
 	})
 }
 

@@ -121,6 +121,11 @@ func (r *reader) convertPoint(row *table.Row) (err error) {
 	if err != nil {
 		return r.whyNoPoint(row, err)
 	}
+	if row.Frame != r.frames.last {
+		if err := r.enterFrame(row.Frame); err != nil {
+			return table.WholeFile(err)
+		}
+	}
 	if r.space == nil {
 		if r.space, err = space.New(len(u.coords), roles.Metric); err != nil {
 			return err

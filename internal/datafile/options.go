@@ -44,6 +44,9 @@ type Options struct {
 	StoredMetric metric.Metric
 	StoredDim    int
 
+	// ForPairs refuses a file of several frames, unless a condition names the frame.
+	ForPairs bool
+
 	SkipData bool     // keep no data
 	Fields   []string // if not empty, data need hold only what column.Field finds under these names
 	// Watched are names that the database will look for in data. If one is the

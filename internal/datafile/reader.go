@@ -26,6 +26,7 @@ type reader struct {
 	data       dataBuilder
 	conditions *conditions // nil if there are none
 	times      column.TimeColumn
+	frames     frames
 
 	sample    []table.Row // read ahead, and not yet converted
 	sampleErr error       // what ended the sample

@@ -6,26 +6,46 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/format/delimited"
+	"github.com/cpdb/cpdb/internal/format/extxyz"
 	"github.com/cpdb/cpdb/internal/format/gpx"
+	"github.com/cpdb/cpdb/internal/format/gro"
 	"github.com/cpdb/cpdb/internal/format/json"
+	"github.com/cpdb/cpdb/internal/format/kml"
+	"github.com/cpdb/cpdb/internal/format/lammps"
+	"github.com/cpdb/cpdb/internal/format/las"
 	"github.com/cpdb/cpdb/internal/format/npy"
+	"github.com/cpdb/cpdb/internal/format/obj"
+	"github.com/cpdb/cpdb/internal/format/off"
 	"github.com/cpdb/cpdb/internal/format/parquet"
+	"github.com/cpdb/cpdb/internal/format/pcd"
+	"github.com/cpdb/cpdb/internal/format/pdb"
 	"github.com/cpdb/cpdb/internal/format/ply"
+	"github.com/cpdb/cpdb/internal/format/shapefile"
 	"github.com/cpdb/cpdb/internal/format/tsplib"
 	"github.com/cpdb/cpdb/internal/format/xlsx"
 	"github.com/cpdb/cpdb/internal/table"
 )
 
 // formats are asked in this order whether a file is theirs: first all by
-// signature, then all by the first line of text. CSV takes any text, so it is last.
+// signature, then by the top of the text, then by its first line. CSV takes any text, so it is last.
 var formats = []*table.Format{
 	parquet.Format,
 	xlsx.Format,
 	npy.Format,
 	ply.Format,
+	pcd.Format,
+	las.Format,
+	shapefile.Format,
+	gro.Format,
+	extxyz.Format,
+	pdb.Format,
+	lammps.Format,
+	off.Format,
+	obj.Format,
 	json.Lines,
 	json.Document,
 	json.GeoJSON,
+	kml.Format,
 	gpx.Format,
 	tsplib.Format,
 	delimited.XYZ,

@@ -5,6 +5,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/format/delimited"
+	"github.com/cpdb/cpdb/internal/format/extxyz"
+	"github.com/cpdb/cpdb/internal/format/zip"
+	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 )
 
@@ -15,6 +19,32 @@ func Open(src *table.Source, asked *table.Format) (*table.Table, error) {
 	if err := src.Gunzip(); err != nil {
 		return nil, err
 	}
+	if !zip.HasSignature(src.Head()) {
+		return openUnwrapped(src, asked)
+	}
+	return openArchive(src, asked)
+}
+
+func openArchive(src *table.Source, asked *table.Format) (*table.Table, error) {
+	member, err := zip.Enter(src)
+	switch {
+	case err != nil:
+		return nil, err
+	case member == "":
+		return openUnwrapped(src, asked)
+	}
+	if err := src.Gunzip(); err != nil {
+		return nil, err
+	}
+	t, err := openUnwrapped(src, asked)
+	if err != nil {
+		return nil, fmt.Errorf("in %s: %w", quote.Text(member), err)
+	}
+	t.Description, t.LineExtensions = t.Description+" from "+quote.Text(member), nil
+	return t, nil
+}
+
+func openUnwrapped(src *table.Source, asked *table.Format) (*table.Table, error) {
 	head := src.Head()
 	signed := first(func(f *table.Format) bool { return f.HasSignature != nil && f.HasSignature(head) })
 	switch {
@@ -31,15 +61,22 @@ func Open(src *table.Source, asked *table.Format) (*table.Table, error) {
 
 func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
 	line, err := src.DecodeText()
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	top := src.Top()
+	claimant := first(func(f *table.Format) bool { return f.MatchesTop != nil && f.MatchesTop(top) })
+	switch {
+	case asked == delimited.XYZ && claimant == extxyz.Format: // People call both XYZ.
+		return openAs(claimant, src)
 	case asked != nil:
 		return openAs(asked, src)
+	case claimant != nil:
+		return openAs(claimant, src)
 	case bytes.ContainsAny(line[:min(len(line), 200)], "\x00\x01\x02\x03"):
 		return nil, fmt.Errorf("this is binary data in none of the formats that cpdb reads: %s", strings.Join(Readable(), ", "))
 	}
-	extension := table.Extension(src.Name)
+	extension := src.Extension()
 	return openAs(first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }), src)
 }
 

@@ -14,7 +14,6 @@ var refused = []struct{ signature, is string }{
 	{"\xfd7zXZ", "compressed with xz (decompress it first)"},
 	{"BZh91AY", "compressed with bzip2 (decompress it first)"},
 	{"SQLite format 3\x00", "an SQLite database or GeoPackage (export it as CSV, GeoJSON or Parquet)"},
-	{"\x00\x00\x27\x0a", "a shapefile (convert it to GeoJSON or GeoParquet)"},
 	{"PARE\x15", "encrypted Parquet (decrypt it first)"},
 }
 

@@ -34,7 +34,7 @@ var roleCases = []formattest.Case{
 	{File: "id,x,y\na,1,2\nb,0,0\na,3,4\na,5,6\n", Opts: datafile.Options{OnDuplicate: "last"}, Want: "euclidean b[0 0] a[5 6]", Says: "2 rows"},
 	{File: "n,x,y\n,1,2\n", Opts: datafile.Options{ID: "1"}, Fails: `in:2: column "n": the id is empty`},
 
-	{Opts: datafile.Options{Format: "kml"}, Fails: "--input-format"},
+	{Opts: datafile.Options{Format: "dwg"}, Fails: "--input-format"},
 	{Opts: datafile.Options{OnDuplicate: "both"}, Fails: "--on-duplicate"},
 	{Opts: datafile.Options{Decimal: "dot"}, Fails: "--decimal"},
 	{Opts: datafile.Options{Delimiter: "::"}, Fails: "--delimiter"},

@@ -23,7 +23,9 @@ func MetricIn(v *table.Value) (m metric.Metric) {
 
 // systemOf returns the coordinate system of some columns. What the file declares comes first.
 func (r *Roles) systemOf(columns []int) crs.System {
-	if t := r.table; slices.Equal(columns, t.Coords) && (t.CRS.Kind != crs.Undeclared || t.Exported) {
+	t := r.table
+	declared := slices.Equal(columns, t.Coords) || len(t.Coords) == 3 && slices.Equal(columns, t.Coords[:2]) // without the height
+	if declared && (t.CRS.Kind != crs.Undeclared || t.Exported) {
 		return t.CRS
 	}
 	return r.system
@@ -107,5 +109,12 @@ func (r *Roles) CheckAtEnd() error {
 		return fmt.Errorf("the file names its coordinate system only after its rows, which were read as %v"+
 			" (--metric %v reads them as it says)", r.Metric, m)
 	}
+	return err
+}
+
+// Declare chooses the metric again, for a table that only now tells its own. That may be the zero value.
+func (r *Roles) Declare(m metric.Metric) (err error) {
+	r.table.Metric = m
+	r.Metric, err = r.chooseMetric(r.Coords.Columns)
 	return err
 }

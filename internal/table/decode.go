@@ -25,9 +25,12 @@ func (s *Source) DecodeText() ([]byte, error) {
 		return nil, err
 	}
 	line, all := firstLine(decoded)
-	s.Reader = bufio.NewReaderSize(all, textBufferSize)
+	s.Reader, s.decoded = bufio.NewReaderSize(all, textBufferSize), true
 	return line, nil
 }
+
+// IsDecoded reports whether s has been taken for text, which spoils any binary data in it.
+func (s *Source) IsDecoded() bool { return s.decoded }
 
 // firstLine returns the first line that is neither blank nor a comment, trimmed,
 // and a reader of all the text. A line past the limit is cut short.

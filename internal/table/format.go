@@ -9,7 +9,9 @@ type Format struct {
 	// HasSignature reports whether a file's first bytes, up to 256 of them, show
 	// it to be of this format. It is nil for a format that is always text.
 	HasSignature func(head []byte) bool
-	// MatchesText is asked about a text that has no format's signature. It gets the
+	// MatchesTop reports whether the first lines of a text show it to be of this format.
+	MatchesTop func(top Top) bool
+	// MatchesText is asked about a text that no format has claimed. It gets the
 	// first line that is neither blank nor a comment, trimmed, and the file's
 	// extension, which should only settle doubts. It is nil for a binary format.
 	MatchesText func(firstLine []byte, extension string) bool

@@ -24,9 +24,9 @@ func (s *Source) Gunzip() error {
 	return nil
 }
 
-// VerifyGzip reads gzip data to its checksum, since a format may stop before that.
+// VerifyGzip reads gzip data, or a member of an archive, to its checksum, since a format may stop before that.
 func (s *Source) VerifyGzip() (err error) {
-	if s.Gzipped {
+	if s.inflated != nil {
 		_, err = io.Copy(io.Discard, s.inflated)
 	}
 	return err

@@ -13,6 +13,7 @@ type Row struct {
 	Values   []Value // by column; those missing at the end are absent
 	Filled   []int   // in a keyed table, the columns that the row has, in its own order
 	Fault    error   // why the row cannot be used, though the next may be
+	Frame    *Frame  // nil unless the format has frames
 }
 
 var noValue Value

@@ -31,8 +31,13 @@ type Source struct {
 
 	ctx             context.Context
 	raw             *rawReader
-	inflated        io.Reader // nil unless Gzipped
-	guessedEncoding bool      // the text is not UTF-8, and was read as Windows-1252
+	inflated        io.Reader         // nil unless the input is gzipped, or a member of an archive
+	whole           *io.SectionReader // what RandomAccess has returned
+	folder          Folder            // nil unless the input is a member of an archive
+	path            string            // in folder, or on disk; "" for a pipe
+	besides         []*Source         // on disk
+	decoded         bool
+	guessedEncoding bool // the text is not UTF-8, and was read as Windows-1252
 	cleanups        []func() error
 }
 
@@ -43,7 +48,7 @@ func NewSource(ctx context.Context, name string, r io.Reader, opts Options, stre
 	return &Source{
 		Messages: Messages{Name: name},
 		Reader:   bufio.NewReaderSize(raw, bufferSize),
-		ctx:      ctx, Options: opts, raw: raw,
+		ctx:      ctx, Options: opts, raw: raw, path: pathOf(raw.file),
 		Live: streaming && raw.file == nil,
 	}
 }
@@ -56,12 +61,21 @@ func Extension(name string) string {
 // Canceled returns the context's error. Reading checks it, so only work that reads nothing need ask.
 func (s *Source) Canceled() error { return s.ctx.Err() }
 
+// Context is for a library that reads on its own.
+func (s *Source) Context() context.Context { return s.ctx }
+
 // BytesRead returns how much of the input has been read, before any inflating.
-func (s *Source) BytesRead() int64 { return s.raw.done }
+func (s *Source) BytesRead() int64 {
+	done := s.raw.done
+	for _, beside := range s.besides {
+		done += beside.raw.done
+	}
+	return done
+}
 
 // EndsMidLine reports whether the end of the input has been met, with no line end before it.
 func (s *Source) EndsMidLine() bool {
-	return errors.Is(s.raw.err, io.EOF) && !s.Gzipped && s.raw.last != '\n' && s.raw.last != '\r'
+	return errors.Is(s.raw.err, io.EOF) && s.inflated == nil && s.raw.last != '\n' && s.raw.last != '\r'
 }
 
 // Explain turns err into what the user sees: it gains its place.
@@ -95,14 +109,25 @@ func (s *Source) Head() []byte {
 }
 
 // RandomAccess returns the input that has not been consumed, for a format
-// that is not read in order. A pipe or gzipped data is copied to disk first.
+// that is not read in order. A pipe or compressed data is copied to disk first.
+// A second call returns the same input.
 func (s *Source) RandomAccess() (*io.SectionReader, error) {
-	if file := s.raw.file; file != nil && !s.Gzipped {
+	switch file := s.raw.file; {
+	case s.whole != nil:
+	case file != nil && s.inflated == nil:
 		consumed := s.raw.done - int64(s.Buffered())
 		s.raw.done = file.Size()
-		return io.NewSectionReader(file, consumed, file.Size()-consumed), nil
+		s.whole = io.NewSectionReader(file, consumed, file.Size()-consumed)
+	default:
+		copied, err := s.spool()
+		if err != nil {
+			return nil, err
+		}
+		s.whole = copied
 	}
-	return s.spool()
+	// Head must still answer.
+	s.Reader = bufio.NewReaderSize(io.NewSectionReader(s.whole, 0, s.whole.Size()), bufferSize)
+	return s.whole, nil
 }
 
 // spool copies the rest of the input to a temporary file.

@@ -47,7 +47,7 @@ var delimitedCases = []formattest.Case{
 	{File: "1,5 2,5\n3,5 4,5\n", Want: "euclidean 1[1.5 2.5] 2[3.5 4.5]"},
 	{File: "# x y\n1 2\n", Want: "euclidean 1[1 2]"},
 	{File: "# my points\n1 2\n", Want: "euclidean 1[1 2]"},
-	{File: "2\nwater\nO 0 0 0.5\nH 1 0 0\n", Want: `euclidean 1[0 0 0.5]{"column1":"O"} 2[1 0 0]{"column1":"H"}`, Says: "from line 3"},
+	{File: "two atoms\nwater\nO 0 0 0.5\nH 1 0 0\n", Want: `euclidean 1[0 0 0.5]{"column1":"O"} 2[1 0 0]{"column1":"H"}`, Says: "from line 3"},
 	{Name: "cloud.xyz", File: "1.5 2 3 255\n", Want: `euclidean 1[1.5 2 3]{"column4":"255"}`},
 	{File: "0 7 1.5 2.5\n", Fails: "in:1:|--coords 3,4 or --coords 1..4"},
 	{File: "1 5 5\n2 9 1\n3 4 4\n4 0 2\n5 7 7\n", Fails: "--coords 2,3"},

@@ -22,7 +22,7 @@ var Format = &table.Format{
 	Open:        open,
 }
 
-var xmlStart = regexp.MustCompile(`^<(\?xml|!|(\w+:)?(gpx|kml|html|osm)\b)`)
+var xmlStart = regexp.MustCompile(`^<(\?xml|!|(\w+:)?(gpx|html|osm)\b)`)
 
 // The columns of a GPX table: a point's two attributes, then its simple elements in GPX 1.0 and 1.1.
 var columns = []string{
@@ -46,7 +46,7 @@ func open(src *table.Source) (*table.Table, error) {
 	case err != nil:
 		return nil, table.AtLine(g.Line(), err)
 	case root.Name.Local != "gpx":
-		return nil, table.AtLine(g.Line(), fmt.Errorf("this is XML with the root %s; of XML, cpdb reads only GPX", quote.Text(root.Name.Local)))
+		return nil, table.AtLine(g.Line(), fmt.Errorf("this is XML with the root %s; of XML, cpdb reads only GPX and KML", quote.Text(root.Name.Local)))
 	}
 	return &table.Table{Next: g.nextPoint, Description: "GPX", Columns: columns, Coords: []int{0, 1}}, nil
 }

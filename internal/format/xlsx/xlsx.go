@@ -19,7 +19,7 @@ import (
 	"github.com/cpdb/cpdb/internal/text"
 )
 
-// Format is .xlsx. It takes any zip archive, and refuses one that is no workbook.
+// Format is .xlsx. It takes any zip archive that package zip has left, and refuses one that is no workbook.
 var Format = &table.Format{
 	Name:         "xlsx",
 	HasSignature: func(head []byte) bool { return bytes.HasPrefix(head, []byte("PK\x03\x04")) },
@@ -67,7 +67,7 @@ func vetWorkbook(src *table.Source, file *io.SectionReader) error {
 		return fmt.Errorf("the workbook is damaged or cut short: %w", err)
 	}
 	if !slices.ContainsFunc(archive.File, func(f *zip.File) bool { return path.Base(f.Name) == "workbook.xml" }) {
-		return errors.New("this is a zip archive but not an .xlsx workbook (unzip it, or save it as .xlsx)")
+		return errors.New("this is a zip archive inside another (unzip the outer one)")
 	}
 	var size int64
 	for _, part := range archive.File {
