@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/metric"
@@ -30,6 +31,7 @@ type DB struct {
 	tornTail tornTail
 	logger   *slog.Logger
 	tuning   tuning
+	*stage
 
 	// The locks are taken in the order in which they stand here.
 
@@ -94,6 +96,7 @@ func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 	}
 	db.clock.maxJump = cmp.Or(opts.MaxClockJump, DefaultMaxClockJump)
 	db.pacer.progress.L = &db.commitMu
+	db.stage = live.NewStage(db.captureScene)
 	return db
 }
 
