@@ -31,7 +31,7 @@ type action func(w http.ResponseWriter, r *http.Request) error
 func plain(act action) definition { return func(*params) action { return act } }
 
 func (h *handler) routes() []route {
-	return slices.Concat(h.questionRoutes(), []route{
+	return slices.Concat(h.questionRoutes(), h.pageRoutes(), []route{
 		{pattern: "GET /healthz", summary: "Tell whether the database takes requests", public: true, define: plain(h.health)},
 	})
 }
