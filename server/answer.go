@@ -49,7 +49,7 @@ func (h *handler) answer(w http.ResponseWriter, r *http.Request, q ask.Question,
 
 // source returns the database as questions see it. Its warnings become notes of w.
 func (h *handler) source(w http.ResponseWriter) *ask.Source {
-	return &ask.Source{Name: h.name, DB: h.db, Warn: func(lines ...string) { addNotes(w, lines...) }}
+	return &ask.Source{Name: h.name, DB: h.db, Changing: true, Warn: func(lines ...string) { addNotes(w, lines...) }}
 }
 
 // noteHeader carries what the command would say on standard error.

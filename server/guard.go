@@ -23,7 +23,7 @@ func (h *handler) admit(rt route, r *http.Request) error {
 	if rt.public {
 		return nil
 	}
-	if err := h.checkToken(r); err != nil {
+	if err := h.authenticate(rt, r); err != nil {
 		return err
 	}
 	switch {
@@ -33,6 +33,13 @@ func (h *handler) admit(rt route, r *http.Request) error {
 		return problemf(http.StatusForbidden, "this server is read-only")
 	}
 	return nil
+}
+
+func (h *handler) authenticate(rt route, r *http.Request) error {
+	if rt.takesTicket && r.URL.Query().Has(ticketParam) {
+		return h.checkTicket(r.URL.Query().Get(ticketParam))
+	}
+	return h.checkToken(r)
 }
 
 // checkToken compares hashes, so that its time tells not even the token's length.

@@ -9,12 +9,14 @@ import (
 
 // The limits, which the manual states.
 const (
+	maxBodyBytes   = 32 << 20
 	maxRecords     = 1_000_000 // in an answer
 	maxAnswerBytes = 128 << 20
 	maxHeldBytes   = 512 << 20 // of all bodies and answers in memory at once
 
 	maxHeavy   = 8   // questions at once that may read every point
 	maxStreams = 256 // open at once
+	maxBackups = 2   // at once, as each takes room on the disk
 	// laneWait lets a burst of short requests through, and still refuses quickly.
 	laneWait = 250 * time.Millisecond
 
@@ -25,14 +27,17 @@ const (
 
 // limits are what the requests to one handler share.
 type limits struct {
-	heavy, streams lane
-	held           budget
+	stall                   time.Duration
+	heavy, streams, backups lane
+	held                    budget
 }
 
 func newLimits() *limits {
 	return &limits{
 		heavy:   lane{make(chan struct{}, maxHeavy), "heavy questions"},
 		streams: lane{make(chan struct{}, maxStreams), "open streams"},
+		backups: lane{make(chan struct{}, maxBackups), "backups"},
+		stall:   stallTime,
 		held:    budget{limit: maxHeldBytes},
 	}
 }
@@ -55,6 +60,8 @@ func (l lane) run(ctx context.Context, work func() error) error {
 		return problemf(http.StatusTooManyRequests, "the server is at its limit of %d %s; try again", cap(l.places), l.kind)
 	}
 }
+
+func (l lane) inUse() int64 { return int64(len(l.places)) }
 
 // A budget bounds the bytes that slow clients can make the server hold.
 type budget struct {

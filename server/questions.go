@@ -10,16 +10,16 @@ import (
 
 func (h *handler) questionRoutes() []route {
 	return []route{
-		{pattern: "GET /v1/info", summary: "Describe the database", define: h.asking(ask.Info{})},
-		{pattern: "GET /v1/closest", summary: "List the closest pairs", define: h.closest},
-		{pattern: "GET /v1/closer-than", summary: "List the closest pair, if it is closer than a distance", define: h.closerThan},
-		{pattern: "GET /v1/pairs", summary: "List every pair within a distance", define: h.pairs},
-		{pattern: "GET /v1/groups", summary: "List the groups that pairs within a distance link", define: h.groups},
-		{pattern: "GET /v1/neighbors", summary: "List the nearest others of every point", define: h.neighbors},
-		{pattern: "GET /v1/nearest", summary: "List the points nearest to a point or a place", define: h.nearest},
-		{pattern: "GET /v1/in-box", summary: "List the points in a box", define: h.inBox},
-		{pattern: "GET /v1/alerts", summary: "List the stored alerts", define: h.asking(ask.Alerts{})},
-		{pattern: "GET /v1/points/{id}", summary: "Get one point", define: plain(h.getPoint)},
+		{pattern: "GET /v1/info", summary: "Describe the database", answer: "Info", define: h.asking(ask.Info{})},
+		{pattern: "GET /v1/closest", summary: "List the closest pairs", answer: "Pairs", define: h.closest},
+		{pattern: "GET /v1/closer-than", summary: "List the closest pair, if it is closer than a distance", answer: "Pairs", define: h.closerThan},
+		{pattern: "GET /v1/pairs", summary: "List every pair within a distance", answer: "PairsOrCount", define: h.pairs},
+		{pattern: "GET /v1/groups", summary: "List the groups that pairs within a distance link", answer: "Groups", define: h.groups},
+		{pattern: "GET /v1/neighbors", summary: "List the nearest others of every point", answer: "PairsOrCounts", define: h.neighbors},
+		{pattern: "GET /v1/nearest", summary: "List the points nearest to a point or a place", answer: "Neighbors", define: h.nearest},
+		{pattern: "GET /v1/in-box", summary: "List the points in a box", answer: "PointsOrCount", define: h.inBox},
+		{pattern: "GET /v1/alerts", summary: "List the stored alerts", answer: "Alerts", define: h.asking(ask.Alerts{})},
+		{pattern: "GET /v1/points/{id}", summary: "Get one point", answer: "Point", define: plain(h.getPoint)},
 	}
 }
 

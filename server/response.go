@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -24,11 +23,12 @@ var errClientGone = errors.New("the client has gone")
 type response struct {
 	http.ResponseWriter
 	control *http.ResponseController
+	stall   time.Duration
 	status  int // 0 until the header is written
 }
 
-func newResponse(w http.ResponseWriter) *response {
-	return &response{ResponseWriter: w, control: http.NewResponseController(w)}
+func newResponse(w http.ResponseWriter, stall time.Duration) *response {
+	return &response{ResponseWriter: w, control: http.NewResponseController(w), stall: stall}
 }
 
 // Unwrap is for [http.ResponseController].
@@ -40,9 +40,11 @@ func (w *response) WriteHeader(status int) {
 }
 
 func (w *response) Write(b []byte) (written int, err error) {
-	w.status = cmp.Or(w.status, http.StatusOK)
+	if w.status == 0 {
+		w.WriteHeader(http.StatusOK)
+	}
 	for piece := range slices.Chunk(b, stallBytes) {
-		_ = w.control.SetWriteDeadline(time.Now().Add(stallTime)) // Not every writer has deadlines.
+		_ = w.control.SetWriteDeadline(time.Now().Add(w.stall)) // Not every writer has deadlines.
 		n, err := w.ResponseWriter.Write(piece)
 		written += n
 		if err != nil {

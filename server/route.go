@@ -14,9 +14,14 @@ import (
 // described at /openapi.json, so the two cannot drift apart.
 type route struct {
 	pattern string // as for http.ServeMux, with its method
-	summary string // empty for a route of the page, which is no part of the API
-	public  bool   // it needs no token, so it must hold no data
 	define  definition
+
+	public      bool // it needs no token, so it must hold no data
+	takesTicket bool // in place of the token
+
+	// These describe it. A route of the page is no part of the API, and has none of them.
+	summary      string
+	body, answer string // names in components.json
 }
 
 // A definition declares a route's query parameters, and returns the action that
@@ -31,8 +36,10 @@ type action func(w http.ResponseWriter, r *http.Request) error
 func plain(act action) definition { return func(*params) action { return act } }
 
 func (h *handler) routes() []route {
-	return slices.Concat(h.questionRoutes(), h.pageRoutes(), []route{
-		{pattern: "GET /healthz", summary: "Tell whether the database takes requests", public: true, define: plain(h.health)},
+	return slices.Concat(h.questionRoutes(), h.writeRoutes(), h.streamRoutes(), h.pageRoutes(), []route{
+		{pattern: "GET /healthz", summary: "Tell whether the database takes requests", answer: "Health", public: true, define: plain(h.health)},
+		{pattern: "GET /openapi.json", summary: "Describe the routes", answer: "Description", public: true, define: plain(h.describe)},
+		{pattern: "GET /metrics", summary: "Get metrics for Prometheus", answer: "Metrics", define: plain(h.metrics.serve)},
 	})
 }
 
@@ -91,7 +98,7 @@ func (h *handler) refuseUnknown(w http.ResponseWriter, r *http.Request) error {
 
 // serve takes a request through the checks and its route's action, and accounts for it.
 func (h *handler) serve(rt route, w http.ResponseWriter, r *http.Request) {
-	began, out := time.Now(), newResponse(w)
+	began, out := time.Now(), newResponse(w, h.limits.stall)
 	err := h.run(rt, out, r)
 	cut := err != nil && out.status != 0
 	level, outcome := slog.LevelDebug, slog.Attr{}
@@ -107,8 +114,10 @@ func (h *handler) serve(rt route, w http.ResponseWriter, r *http.Request) {
 			level = slog.LevelInfo
 		}
 	}
+	took := time.Since(began)
+	h.metrics.observe(rt.pattern, out.status, took)
 	h.logger.LogAttrs(r.Context(), level, "request", slog.String("route", rt.pattern), slog.Int("status", out.status),
-		slog.Duration("took", time.Since(began)), slog.String("client", r.RemoteAddr), outcome)
+		slog.Duration("took", took), slog.String("client", r.RemoteAddr), outcome)
 	if cut && !errors.Is(err, errClientGone) {
 		panic(http.ErrAbortHandler) // This is how net/http is told not to end the body as if it were whole.
 	}

@@ -4,6 +4,8 @@
 // stream of events, a live page, an OpenAPI description and Prometheus metrics.
 // Its records are those that the cpdb command prints. The manual's server page
 // lists the routes and their limits.
+//
+// [Share] lets the cpdb command itself work on the database meanwhile.
 package server
 
 import (
@@ -13,6 +15,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/cpdb/cpdb/internal/invalid"
 	"github.com/cpdb/cpdb/store"
@@ -36,7 +39,7 @@ type Options struct {
 	Logger *slog.Logger
 }
 
-// A handler is safe for concurrent use. Only its limits change.
+// A handler is safe for concurrent use.
 type handler struct {
 	db       *store.DB
 	name     string
@@ -45,7 +48,10 @@ type handler struct {
 	tokenSum [sha256.Size]byte
 	logger   *slog.Logger
 	limits   *limits
+	metrics  *metrics
 	mux      *http.ServeMux
+
+	storingAlert sync.Mutex // That reads the events' fields and then sets them.
 }
 
 // New returns a handler that answers for db, which stays the caller's to close.
@@ -78,6 +84,7 @@ func newHandler(db *store.DB, opts Options) (*handler, error) {
 		limits:   newLimits(),
 		mux:      http.NewServeMux(),
 	}
+	h.metrics = newMetrics(db, h.limits)
 	for _, rt := range h.routes() {
 		h.mux.HandleFunc(rt.pattern, func(w http.ResponseWriter, r *http.Request) { h.serve(rt, w, r) })
 	}

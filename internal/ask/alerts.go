@@ -3,8 +3,9 @@ package ask
 import (
 	"context"
 	"fmt"
+	"slices"
 
-	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/metric"
@@ -86,16 +87,11 @@ func NoSuchAlert(database, name string, alerts []store.AlertStatus) string {
 	return fmt.Sprintf("%s: there is no alert %s among %s", database, quote.Text(name), quote.List(names))
 }
 
-// CheckColumns refuses conditions that name a column which none of a database's
-// points has, and warns of the values that are blank or bad. An empty database passes.
-func CheckColumns(ctx context.Context, src *Source) error {
-	stats, err := src.stats()
-	if err != nil || stats.Points == 0 || src.Input.Conditions.IsZero() {
-		return err
+// FindAlert returns the alert of a name.
+func FindAlert(db held.Database, name string) (_ store.AlertStatus, exists bool, _ error) {
+	alerts, err := db.Alerts()
+	if i := slices.IndexFunc(alerts, func(a store.AlertStatus) bool { return a.Name == name }); i >= 0 {
+		return alerts[i], true, nil
 	}
-	rows := src.storedRows(ctx, stats.Metric)
-	rows.SkipBad = true
-	_, notes, err := rows.Gather(src.Input.Conditions, func(column.Point) {})
-	src.warn(notes...)
-	return err
+	return store.AlertStatus{}, false, err
 }

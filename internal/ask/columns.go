@@ -4,12 +4,13 @@ import (
 	"context"
 
 	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
 
 // StoredColumns returns the names of the columns that the first points of a database have.
-func StoredColumns(ctx context.Context, db *store.DB) ([]string, error) {
+func StoredColumns(ctx context.Context, db held.Database) ([]string, error) {
 	src := &Source{DB: db}
 	stats, err := src.stats()
 	if err != nil {

@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/store"
 )
@@ -18,9 +20,19 @@ type Events struct {
 	After  store.Cursor // zero for all that are kept
 	Fields []string     // if not all that the events carry
 	Follow bool         // go on with new events until the context ends
-	// Reopen, if set, is how Follow waits for them: it gives the database up to
-	// the process that writes, and returns it once it has changed.
-	Reopen func(context.Context) (*store.DB, error)
+	// Reopen, if set, says that a database of this process's own cannot change, being
+	// read-only. Follow calls it to give that up, or one whose holder has gone, and
+	// to get the database again once it may have changed.
+	Reopen func(context.Context) (held.Database, error)
+	// Sink, if set, returns what takes the events in place of w.
+	Sink func(w *EventWriter) EventSink
+}
+
+// An EventSink takes events once they are durable. Flush is called whenever
+// there are no more for the moment.
+type EventSink interface {
+	WriteEvent(*store.Event) error
+	Flush() error
 }
 
 // Answer writes event records, oldest first.
@@ -43,7 +55,11 @@ func (q *Events) Answer(ctx context.Context, src *Source, to *Reply) error {
 		to.notef("%s: keeps only its last %d events, so earlier ones may have gone", src.Name, stats.Events)
 	}
 	w := to.NewEventWriter(stats.Metric, EventKeys{Stored: true, Frame: true, Fields: fields})
-	err = q.write(ctx, src.DB, w)
+	var sink EventSink = w
+	if q.Sink != nil {
+		sink = q.Sink(w)
+	}
+	err = q.write(ctx, src.DB, sink)
 	switch {
 	case errors.Is(err, store.ErrOtherDatabase), errors.Is(err, store.ErrAbandoned), errors.Is(err, store.ErrHistoryGone):
 		return fmt.Errorf("%s: %w; without --after, all the events that it keeps are printed", src.Name, err)
@@ -73,7 +89,7 @@ func (q *Events) checkAlert(ctx context.Context, src *Source, to *Reply) error {
 		break
 	}
 	if errors.Is(err, store.ErrNoAlert) {
-		return errors.New(NoSuchAlert(src.Name, q.Alert, alerts))
+		return withCause(errors.New(NoSuchAlert(src.Name, q.Alert, alerts)), err)
 	}
 	if err == nil {
 		to.notef("%s: the alert %s has been removed, so it makes no more events", src.Name, quote.Text(q.Alert))
@@ -95,43 +111,70 @@ func (q *Events) fields(src *Source, to *Reply) ([]string, error) {
 	return q.Fields, nil
 }
 
-// write reads the events of every alert, so that its cursor does not fall behind
-// what is kept while the one that is asked for is quiet.
-func (q *Events) write(ctx context.Context, db *store.DB, w *EventWriter) error {
-	events, after, waits := db.Events(ctx, "", q.After), q.After, false
+func (q *Events) write(ctx context.Context, db held.Database, sink EventSink) (err error) {
+	after := q.After
 	for {
-		for e, err := range events {
-			if err != nil {
-				return err
-			}
-			after = e.Cursor
-			if q.Alert != "" && e.Alert != q.Alert {
-				continue
-			}
-			if err := w.WriteEvent(&e); err != nil {
-				return err
-			}
-			if !waits {
-				continue
-			}
-			if err := w.Flush(); err != nil {
-				return err
-			}
-		}
+		after, err = q.writeStored(ctx, db, after, sink)
 		if !q.Follow {
-			return nil
-		}
-		if err := w.Flush(); err != nil {
 			return err
 		}
-		if q.Reopen == nil {
-			events, waits = db.WatchEvents(ctx, "", after), true
-			continue
+		if err == nil {
+			err = sink.Flush()
 		}
-		changed, err := q.Reopen(ctx)
+		_, own := db.(*store.DB)
+		frozen := own && q.Reopen != nil
+		if err == nil && !frozen {
+			err = awaitEvent(ctx, db, after)
+		}
+		if err == nil && frozen || q.Reopen != nil && errors.Is(err, held.ErrGone) {
+			if err = sink.Flush(); err == nil {
+				db, err = q.Reopen(ctx)
+			}
+		}
 		if err != nil {
 			return err
 		}
-		events = changed.Events(ctx, "", after)
+	}
+}
+
+// writeStored returns the cursor that it has reached. It reads the events of every alert,
+// so that this does not fall behind what is kept while the one that is asked for is quiet.
+func (q *Events) writeStored(ctx context.Context, db held.Database, after store.Cursor, sink EventSink) (store.Cursor, error) {
+	for e, err := range durable(db, db.Events(ctx, "", after)) {
+		if err != nil {
+			return after, err
+		}
+		after = e.Cursor
+		if q.Alert != "" && e.Alert != q.Alert {
+			continue
+		}
+		if err := sink.WriteEvent(&e); err != nil {
+			return after, err
+		}
+	}
+	return after, nil
+}
+
+// awaitEvent returns once there is an event after the cursor.
+func awaitEvent(ctx context.Context, db held.Database, after store.Cursor) error {
+	for _, err := range db.WatchEvents(ctx, "", after) {
+		return err
+	}
+	return nil
+}
+
+// durable holds events back until no crash can undo them, as it could while their writer
+// has yet to sync. One sync will do: they are all of commits before the loop began.
+func durable(db held.Database, events iter.Seq2[store.Event, error]) iter.Seq2[store.Event, error] {
+	return func(yield func(store.Event, error) bool) {
+		synced := false
+		for e, err := range events {
+			if err == nil && !synced {
+				synced, err = true, held.MakeDurable(db)
+			}
+			if !yield(e, err) || err != nil {
+				return
+			}
+		}
 	}
 }

@@ -28,7 +28,7 @@ func (q *History) Answer(ctx context.Context, src *Source, to *Reply) error {
 		to.notef("%s: has only reached seq %d, not %d; it may be a restored backup or another database", src.Name, stats.Seq, since)
 	}
 	events := to.NewEventWriter(stats.Metric, EventKeys{})
-	for event, err := range src.DB.History(ctx, since) {
+	for event, err := range durable(src.DB, src.DB.History(ctx, since)) {
 		if err != nil {
 			return err
 		}

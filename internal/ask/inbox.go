@@ -1,8 +1,11 @@
 package ask
 
 import (
+	"cmp"
 	"context"
 
+	"github.com/cpdb/cpdb/internal/held"
+	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -14,7 +17,7 @@ type InBox struct {
 
 // Answer writes point records in order of id, or a number.
 func (q *InBox) Answer(ctx context.Context, src *Source, to *Reply) error {
-	return src.withDatabase(ctx, need{whole: !q.Count}, func(db *store.DB, stats store.Stats) error {
+	return src.withDatabase(ctx, need{whole: !q.Count}, func(db held.Database, stats store.Stats) error {
 		ids, err := db.InBox(ctx, q.Low, q.High)
 		switch {
 		case err != nil:
@@ -24,7 +27,20 @@ func (q *InBox) Answer(ctx context.Context, src *Source, to *Reply) error {
 		case len(ids) == 0:
 			to.explainEmpty("no point is in the box")
 		}
-		inside := Selection{Dim: stats.Dim, Metric: stats.Metric, Len: len(ids), Points: lookUpAll(ctx, lookUpIn(db), mapped(ids, storedRef))}
+		points := lookUpAll(ctx, q.stillInside(db, stats), mapped(ids, storedRef))
+		inside := Selection{Dim: stats.Dim, Metric: stats.Metric, Len: len(ids), Points: points, Changing: src.Changing}
 		return inside.Write(to)
 	})
+}
+
+// stillInside looks points up, and does not find one that has left the box since the query.
+func (q *InBox) stillInside(db held.Database, stats store.Stats) lookUp {
+	sp, spaceErr := space.New(len(q.Low), stats.Metric)
+	return func(r ref) (store.Point, error) {
+		p, err := db.Get(r.id)
+		if err = cmp.Or(err, spaceErr); err == nil && !sp.InBox(p.Coords, q.Low, q.High) {
+			err = store.ErrNotFound
+		}
+		return p, err
+	}
 }

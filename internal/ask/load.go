@@ -57,6 +57,9 @@ func (s *Source) loadStored(ctx context.Context, n need, input datafile.Options)
 	if err != nil {
 		return nil, err
 	}
+	if stats.Dim == 0 && len(loaded.ids) > 0 { // Its first points have come meanwhile.
+		return s.loadStored(ctx, n, input)
+	}
 	s.warn(warnings...)
 	loaded.values, loaded.rows = values, ascending(len(loaded.ids))
 	loaded.sort()

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
@@ -26,7 +27,7 @@ func (q *Nearest) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if (q.ID == "") == (q.At == nil) {
 		return UsageError("give either --id ID or --at X,Y")
 	}
-	return src.withDatabase(ctx, need{fields: q.Fields}, func(db *store.DB, stats store.Stats) error {
+	return src.withDatabase(ctx, need{fields: q.Fields}, func(db held.Database, stats store.Stats) error {
 		found, err := q.find(ctx, db, stats.Metric)
 		switch {
 		case errors.Is(err, store.ErrNotFound):
@@ -42,7 +43,7 @@ func (q *Nearest) Answer(ctx context.Context, src *Source, to *Reply) error {
 	})
 }
 
-func (q *Nearest) find(ctx context.Context, db *store.DB, m metric.Metric) (found []store.Neighbor, err error) {
+func (q *Nearest) find(ctx context.Context, db held.Database, m metric.Metric) (found []store.Neighbor, err error) {
 	radius, err := distanceOrInfinity(q.Within, m)
 	if err != nil {
 		return nil, err
@@ -65,7 +66,7 @@ func distanceOrInfinity(d units.Distance, m metric.Metric) (float64, error) {
 	return d.Under(m)
 }
 
-func (q *Nearest) allWithin(ctx context.Context, db *store.DB, radius float64) ([]store.Neighbor, error) {
+func (q *Nearest) allWithin(ctx context.Context, db held.Database, radius float64) ([]store.Neighbor, error) {
 	if q.ID == "" {
 		return db.Within(ctx, q.At, radius)
 	}
@@ -77,7 +78,7 @@ func (q *Nearest) allWithin(ctx context.Context, db *store.DB, radius float64) (
 }
 
 // WriteNeighbors writes neighbour records for points of db, whose metric is m.
-func (r *Reply) WriteNeighbors(ctx context.Context, db *store.DB, m metric.Metric, fields []string, found []store.Neighbor) error {
+func (r *Reply) WriteNeighbors(ctx context.Context, db held.Database, m metric.Metric, fields []string, found []store.Neighbor) error {
 	l, err := r.newListing(m, []string{"id", "distance"}, fields, "")
 	if err != nil {
 		return err
@@ -91,4 +92,9 @@ func (r *Reply) WriteNeighbors(ctx context.Context, db *store.DB, m metric.Metri
 		}
 	}
 	return l.close()
+}
+
+// NotClear returns the [NoError] for a point that was not put, as another is within the gap.
+func NotClear(id string, inTheWay store.Neighbor, gap units.Distance, m metric.Metric) error {
+	return Nof("%q was not put: %q is %s away, within the gap of %v", id, inTheWay.ID, units.Format(inTheWay.Distance, m), gap)
 }

@@ -90,17 +90,24 @@ func (q *Pairs) limited(n int64) int64 { return min(n, cmp.Or(int64(q.Limit), n)
 // of all, so they are found as such, however many lie within eps.
 func (q *Pairs) sorted(ctx context.Context, s search, eps float64) (iter.Seq2[pair, error], error) {
 	const few = 100_000 // Past this, it pays to count before searching for so many.
-	k := int64(q.Limit)
-	if k == 0 || k > few {
-		var err error
-		if k, err = q.count(ctx, s, eps); err != nil {
+	if 0 < q.Limit && q.Limit <= few {
+		pairs, err := s.kClosestWithin(ctx, q.Limit, eps)
+		return sequenceOf(pairs), err
+	}
+	// The spare pairs allow for writes since the count. If they are not all found, none is missing.
+	for spare := int64(1); ; spare *= 64 {
+		n, err := q.count(ctx, s, eps)
+		if err != nil {
 			return nil, err
 		}
+		if n > store.MaxResults {
+			return nil, fmt.Errorf("cannot sort %s; the limit is %s. Add --limit or --count, or leave out --sort",
+				units.Count(n, "pair"), units.Count(store.MaxResults, "pair"))
+		}
+		k := int(min(q.limited(n+spare), store.MaxResults))
+		pairs, err := s.kClosestWithin(ctx, k, eps)
+		if err != nil || len(pairs) < k || k == q.Limit || k == store.MaxResults {
+			return sequenceOf(pairs), err
+		}
 	}
-	if k > store.MaxResults {
-		return nil, fmt.Errorf("cannot sort %s; the limit is %s. Add --limit or --count, or leave out --sort",
-			units.Count(k, "pair"), units.Count(store.MaxResults, "pair"))
-	}
-	pairs, err := s.kClosestWithin(ctx, max(int(k), 1), eps)
-	return sequenceOf(pairs), err
 }

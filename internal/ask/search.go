@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
@@ -52,7 +53,7 @@ func (s *Source) search(ctx context.Context, n need, options ...query.Option) (s
 
 // A storedSearch asks a database about its own pairs.
 type storedSearch struct {
-	db *store.DB
+	db held.Database
 	m  metric.Metric
 }
 
@@ -60,7 +61,7 @@ func (s storedSearch) metric() metric.Metric { return s.m }
 
 func (s storedSearch) ends() (a, b lookUp) { return lookUpIn(s.db), lookUpIn(s.db) }
 
-func lookUpIn(db *store.DB) lookUp {
+func lookUpIn(db held.Database) lookUp {
 	return func(r ref) (store.Point, error) { return db.Get(r.id) }
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/datafile"
@@ -21,6 +22,8 @@ type Selection struct {
 	Metric metric.Metric
 	Len    int
 	Points iter.Seq2[store.Point, error] // may be ranged over more than once
+	// Changing says that each ranging may find other points, and Len is only near their number.
+	Changing bool
 	// Rows, if the points come from a data file, may give their indexes in it, ascending.
 	Rows []int
 }
@@ -47,7 +50,7 @@ func (s *Source) All(ctx context.Context) (*Selection, error) {
 
 func (s *Source) allStored(ctx context.Context) (*Selection, error) {
 	stats, err := s.stats()
-	return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx)}, err
+	return &Selection{Dim: stats.Dim, Metric: stats.Metric, Len: stats.Points, Points: s.DB.All(ctx), Changing: s.Changing}, err
 }
 
 // selection returns the given points of a set, which are in row order.
@@ -81,6 +84,16 @@ func (s *Selection) Write(to *Reply) error {
 		return s.writeTable(to.Out)
 	}
 	points := converted(s.Points, func(p store.Point) datafile.Point { return datafile.Point(p) })
+	if streams := []output.Format{output.JSON, output.JSONL, output.GeoJSON}; s.Changing && !slices.Contains(streams, to.Format) {
+		var kept []datafile.Point // The other formats go through the points twice.
+		for p, err := range points {
+			if err != nil {
+				return err
+			}
+			kept = append(kept, p)
+		}
+		points = sequenceOf(kept)
+	}
 	return datafile.Write(to.Out, points, datafile.WriteOptions{
 		Format: string(to.Format), Dim: s.Dim, Metric: s.Metric, NoFormulaGuard: to.NoGuard,
 	})

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
@@ -15,7 +16,9 @@ import (
 // file's points. DB then answers whatever does not depend on rows or columns.
 type Source struct {
 	Name string // for messages
-	DB   *store.DB
+	DB   held.Database
+	// Changing says that others may write to DB while a question is answered.
+	Changing bool
 	// Load reads the data file, if there is one. A question passes it Input,
 	// narrowed to the data that it needs.
 	Load Loader
@@ -95,7 +98,7 @@ func (s *Source) databaseHas(n need) bool {
 
 // withDatabase passes use the source as a database. A data file is read into
 // one that lasts only as long as the call.
-func (s *Source) withDatabase(ctx context.Context, n need, use func(*store.DB, store.Stats) error) error {
+func (s *Source) withDatabase(ctx context.Context, n need, use func(held.Database, store.Stats) error) error {
 	if s.databaseHas(n) {
 		stats, err := s.stats()
 		if err != nil {

@@ -5,11 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/cpdb/cpdb/internal/ask"
-	"github.com/cpdb/cpdb/internal/datafile"
-	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
@@ -28,14 +26,14 @@ are in, and its enters and leaves are stored for the verb events to print.`,
 
 // alertFlags are the flags of alert add.
 type alertFlags struct {
-	*watchFlags
+	*ask.Watch
 	maxPairs int
 	metric   metric.Metric
 	creation *creationFlags
 }
 
 func alertAddVerb(f *flagSet) verb {
-	a := alertFlags{watchFlags: f.watch("report the pairs that enter and leave the distance `EPS`")}
+	a := alertFlags{Watch: f.watch("report the pairs that enter and leave the distance `EPS`")}
 	f.required = "within"
 	parsed(f, &a.maxPairs, "max-pairs", "", "stop rather than hold more than `N` pairs at once (default 1000000)", parseCount)
 	f.metric(&a.metric)
@@ -56,7 +54,7 @@ the same name is an error.`,
 }
 
 func (a *alertFlags) run(ctx context.Context, c *call) error {
-	if err := a.check(); err != nil {
+	if err := a.Check(); err != nil {
 		return err
 	}
 	db, stats, err := c.existing(a.creation, a.metric)
@@ -64,19 +62,17 @@ func (a *alertFlags) run(ctx context.Context, c *call) error {
 		return err
 	}
 	m := cmp.Or(stats.Metric, a.metric)
-	alert := store.Alert{Name: c.operands[0], Conditions: a.storedConditions(), MaxPairs: a.maxPairs}
-	if alert.Within, alert.Leave, err = a.distances(m); err != nil {
-		return err
+	alert, err := a.Alert(c.operands[0], a.maxPairs, m)
+	if err == nil && db != nil {
+		err = a.CheckColumns(ctx, &ask.Source{Name: c.subject.name, DB: db, Warn: c.notes}, alert.Name)
 	}
-	if err := a.checkColumns(ctx, c, db, alert.Name); err != nil {
+	if err != nil {
 		return err
 	}
 	var added bool
 	var status store.AlertStatus
-	err = c.commit(ctx, db, a.creation.options(0, m), func(db *store.DB) (err error) {
-		if added, err = a.add(ctx, db, alert); err == nil {
-			status, _, err = findAlert(db, alert.Name)
-		}
+	err = c.commit(ctx, db, a.creation.options(0, m), func(db held.Database) (err error) {
+		status, added, err = a.Store(ctx, db, alert)
 		return err
 	})
 	if err != nil {
@@ -87,44 +83,6 @@ func (a *alertFlags) run(ctx context.Context, c *call) error {
 		sentence = "the alert %s is there already, with %s in it"
 	}
 	return c.summarize(fmt.Sprintf(sentence, output.Escape(alert.Name), units.Count(status.Pairs, "pair")), ask.AlertFields(status)...)
-}
-
-// checkColumns looks for a new alert's columns in the points of db, which may be nil.
-func (a *alertFlags) checkColumns(ctx context.Context, c *call, db *store.DB, name string) error {
-	if db == nil {
-		return nil
-	}
-	if _, exists, err := findAlert(db, name); exists || err != nil {
-		return err
-	}
-	return ask.CheckColumns(ctx, &ask.Source{Name: c.subject.name, DB: db, Input: datafile.Options{Conditions: a.conditions}, Warn: c.notes})
-}
-
-// add sets the fields first, for the alert's first enters to carry, and takes them back if it is refused.
-func (a *alertFlags) add(ctx context.Context, db *store.DB, alert store.Alert) (added bool, err error) {
-	before, err := db.EventFields()
-	if err != nil {
-		return false, err
-	}
-	if err := db.SetEventFields(ctx, a.fieldsAfter(before)...); err != nil {
-		return false, err
-	}
-	added, err = db.AddAlert(ctx, alert)
-	if err == nil {
-		return added, nil
-	}
-	if errors.Is(err, live.ErrTooManyPairs) {
-		err = fmt.Errorf("%w; --max-pairs sets that limit", err)
-	}
-	return false, errors.Join(err, db.SetEventFields(context.WithoutCancel(ctx), before...))
-}
-
-func findAlert(db *store.DB, name string) (_ store.AlertStatus, exists bool, _ error) {
-	alerts, err := db.Alerts()
-	if i := slices.IndexFunc(alerts, func(a store.AlertStatus) bool { return a.Name == name }); i >= 0 {
-		return alerts[i], true, nil
-	}
-	return store.AlertStatus{}, false, err
 }
 
 func alertListVerb(*flagSet) verb {
@@ -163,7 +121,7 @@ func removeAlert(ctx context.Context, c *call) error {
 		return err
 	}
 	name := c.operands[0]
-	err = c.commit(ctx, db, &store.Options{}, func(db *store.DB) error { return db.RemoveAlert(name) })
+	err = c.commit(ctx, db, &store.Options{}, func(db held.Database) error { return db.RemoveAlert(name) })
 	if errors.Is(err, store.ErrNoAlert) {
 		return ask.NoError(ask.NoSuchAlert(c.subject.name, name, alerts))
 	}
@@ -171,7 +129,7 @@ func removeAlert(ctx context.Context, c *call) error {
 }
 
 // warnOfStopped tells whoever writes that an alert no longer hears of it.
-func (c *call) warnOfStopped(db *store.DB) error {
+func (c *call) warnOfStopped(db held.Database) error {
 	alerts, err := db.Alerts()
 	for _, a := range alerts {
 		if a.Stopped {
@@ -182,7 +140,7 @@ func (c *call) warnOfStopped(db *store.DB) error {
 }
 
 // copyAlerts gives a database the alerts and the fields of another, which has no points or is nil.
-func copyAlerts(to, from *store.DB) error {
+func copyAlerts(to, from held.Database) error {
 	if from == nil {
 		return nil
 	}

@@ -2,10 +2,12 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/store"
 )
 
 func backupVerb(*flagSet) verb {
@@ -30,5 +32,19 @@ func backup(ctx context.Context, c *call) error {
 	if err := db.Backup(ctx, to); err != nil {
 		return aboutTarget(to, err)
 	}
+	if c.subject.isShared() { // The copy may be of a later commit.
+		if stats, err = statsOf(to); err != nil {
+			return err
+		}
+	}
 	return c.summarizeState(fmt.Sprintf("copied %s to %s", units.Count(stats.Points, "point"), output.Escape(to)), stats)
+}
+
+func statsOf(path string) (store.Stats, error) {
+	db, err := store.Open(path, &store.Options{ReadOnly: true})
+	if err != nil {
+		return store.Stats{}, err
+	}
+	stats, err := db.Stats()
+	return stats, errors.Join(err, db.Close())
 }

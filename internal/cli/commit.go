@@ -7,6 +7,7 @@ import (
 
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
@@ -27,7 +28,7 @@ func (f *flagSet) creation() *creationFlags {
 
 // existing opens the subject for a verb that would otherwise create it. If
 // there is none yet, or only an unused one in memory, the database is nil.
-func (c *call) existing(flags *creationFlags, asked metric.Metric) (*store.DB, store.Stats, error) {
+func (c *call) existing(flags *creationFlags, asked metric.Metric) (held.Database, store.Stats, error) {
 	db, stats, err := c.subject.writer()
 	_, missing := errors.AsType[missingError](err)
 	if missing || err == nil && c.subject.inMemory && stats.Metric == noMetric {
@@ -35,6 +36,14 @@ func (c *call) existing(flags *creationFlags, asked metric.Metric) (*store.DB, s
 	}
 	if err != nil {
 		return nil, store.Stats{}, err
+	}
+	if c.subject.own() == nil && limitsDiffer(stats, flags.historyLimit, flags.eventLimit) {
+		// They are set after the write, when it would be too late to be refused the file.
+		c.subject.needsFile = "a change of --history-limit or --event-limit"
+		defer func() { c.subject.needsFile = "" }()
+		if db, stats, err = c.subject.reopen(store.Options{}); err != nil {
+			return nil, store.Stats{}, err
+		}
 	}
 	if flags.grid != "" && flags.grid != ask.GridNames[stats.Grid] {
 		c.notef("%s: keeps its %s grid; --grid counts only for a new database", c.subject.name, ask.GridNames[stats.Grid])
@@ -59,7 +68,7 @@ func (flags *creationFlags) options(dim int, m metric.Metric) *store.Options {
 
 // commit runs write on the subject and makes it durable. If db, which existing
 // returned, is nil, it creates the subject.
-func (c *call) commit(ctx context.Context, db *store.DB, opts *store.Options, write func(*store.DB) error) error {
+func (c *call) commit(ctx context.Context, db held.Database, opts *store.Options, write func(held.Database) error) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -31,7 +32,7 @@ func deletePoints(ctx context.Context, c *call) error {
 		return !errors.Is(err, store.ErrNotFound)
 	})
 	if len(missing) < len(c.operands) {
-		err := c.commit(ctx, db, &store.Options{}, func(db *store.DB) error { return db.Delete(c.operands...) })
+		err := c.commit(ctx, db, &store.Options{}, func(db held.Database) error { return db.Delete(c.operands...) })
 		if err := cmp.Or(err, c.announceChange(stats.Closest)); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/interrupt"
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/store"
 )
@@ -23,7 +24,7 @@ func eventsVerb(f *flagSet) verb {
 	f.Lookup("fields").Usage = "print only the columns `COL,...` of those that the events carry"
 
 	run := func(ctx context.Context, c *call) error {
-		open := func(context.Context) (*store.DB, error) {
+		open := func(context.Context) (held.Database, error) {
 			db, _, err := c.subject.reader()
 			return db, err
 		}
@@ -56,7 +57,8 @@ or else an error: there is never a silent gap.`,
 	}
 }
 
-// A visitor has a database open only for moments, since a reader keeps writers out.
+// A visitor follows a database through its holders. While there is none it has the
+// file open only for moments, since a reader keeps writers out.
 type visitor struct {
 	subject *subject
 	note    func(lines ...string)
@@ -82,15 +84,19 @@ func (v *visitor) look() (states [2]fileState) {
 	return states
 }
 
-// open waits until no other process is writing.
-func (v *visitor) open(ctx context.Context) (*store.DB, error) {
+// open waits for a writer that does not answer to finish.
+func (v *visitor) open(ctx context.Context) (held.Database, error) {
 	for ctx.Err() == nil {
 		v.seen = v.look()
 		db, _, err := v.subject.reader() // It waits a while for the lock.
-		if !errors.Is(err, store.ErrLocked) {
+		switch {
+		case errors.Is(err, held.ErrGone):
+			if err := v.subject.close(); err != nil {
+				return nil, err
+			}
+		case !errors.Is(err, store.ErrLocked):
 			return db, err
-		}
-		if !v.waited {
+		case !v.waited:
 			v.waited = true
 			v.note(v.subject.name + ": another process is writing; its events follow when it has finished")
 		}
@@ -99,9 +105,13 @@ func (v *visitor) open(ctx context.Context) (*store.DB, error) {
 }
 
 // reopen closes the database until it has changed.
-func (v *visitor) reopen(ctx context.Context) (*store.DB, error) {
+func (v *visitor) reopen(ctx context.Context) (held.Database, error) {
+	lostHolder := v.subject.own() == nil
 	if err := v.subject.close(); err != nil {
 		return nil, err
+	}
+	if lostHolder {
+		return v.open(ctx)
 	}
 	// File times can be coarse enough to hide a write, so now and then it visits anyway.
 	const mostLooks = 25

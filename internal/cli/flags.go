@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
-	"github.com/cpdb/cpdb/store"
 )
 
 // A flagSet registers a verb's flags. Each value is checked as it is parsed,
@@ -109,13 +109,7 @@ type ttl time.Duration
 
 func (f *flagSet) ttl() *ttl {
 	var value ttl
-	parsed(f, &value, "ttl", "", "remove a point `TIME` after it is written, such as 30s or 2h", func(text string) (ttl, error) {
-		d, err := time.ParseDuration(text)
-		if err != nil || d <= 0 {
-			return 0, errors.New("give a time above zero, with its unit: 500ms, 30s, 10m, 24h")
-		}
-		return ttl(d), nil
-	})
+	parsed(f, (*time.Duration)(&value), "ttl", "", "remove a point `TIME` after it is written, such as 30s or 2h", units.ParseLifetime)
 	return &value
 }
 
@@ -128,7 +122,7 @@ func (t ttl) expiry(now, own time.Time) time.Time {
 }
 
 // clockOf returns the time that a write to db would get. A database that is yet to be created is nil.
-func clockOf(db *store.DB) time.Time {
+func clockOf(db held.Database) time.Time {
 	if db == nil {
 		return time.Now()
 	}

@@ -18,6 +18,7 @@ type section string
 const (
 	ownSection       section = "Flags"
 	conditionSection section = "Conditions, of which all must hold"
+	httpSection      section = "Flags for HTTP"
 	inputSection     section = "Flags for data files"
 	unlisted         section = "unlisted"
 
@@ -57,7 +58,7 @@ func (a *app) printUsage(cmd *cobra.Command) error {
 	}
 	add("Also", listVerbs(cmd, ""))
 	if a.session == nil || cmd.HasParent() {
-		for _, s := range []section{ownSection, conditionSection, inputSection} {
+		for _, s := range []section{ownSection, conditionSection, httpSection, inputSection} {
 			add(string(s), listFlags(cmd, s))
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/rowid"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/store"
@@ -45,7 +46,7 @@ func importVerb(f *flagSet) verb {
 		var after store.Stats
 		opts := creation.options(input.StoredDim, cmp.Or(input.StoredMetric, input.Metric))
 		defer c.progress.Wait("storing " + units.Count(imported, "point")).End()
-		err = c.commit(ctx, db, opts, func(db *store.DB) (err error) {
+		err = c.commit(ctx, db, opts, func(db held.Database) (err error) {
 			if _, err = db.Apply(batch); err == nil {
 				after, err = db.Stats()
 			}
@@ -107,15 +108,26 @@ func (c *call) loadAll(ctx context.Context, opts *datafile.Options) ([]loadedFil
 
 // merge makes one batch of the files' points, for db, which may be nil, and
 // counts the stored points that it replaces.
-func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDuplicate string, life ttl) (*store.Batch, int, error) {
+func (c *call) merge(ctx context.Context, files []loadedFile, db held.Database, onDuplicate string, life ttl) (*store.Batch, int, error) {
 	owners, err := findOwners(files, onDuplicate)
+	if err != nil {
+		return nil, 0, err
+	}
+	numbered := 0
+	for _, file := range files {
+		if file.GeneratedIDs {
+			numbered += file.Len()
+		}
+	}
+	isStored, err := storedIDs(ctx, db, numbered)
 	if err != nil {
 		return nil, 0, err
 	}
 	numbers := rowid.Numbering{Taken: func(id string) bool {
 		_, imported := owners[id]
-		return imported || rowid.IsStored(db, id)
+		return imported || isStored(id)
 	}}
+	now := clockOf(db)
 	var batch store.Batch
 	var named []string // the ids that may be stored already
 	for n, file := range files {
@@ -133,9 +145,7 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 			if err := ctx.Err(); err != nil {
 				return nil, 0, err
 			}
-			if life != 0 {
-				p.Expires = life.expiry(clockOf(db), p.Expires)
-			}
+			p.Expires = life.expiry(now, p.Expires)
 			batch.Put(p)
 		}
 		if last, raised := numbers.Raised(); raised && file.GeneratedIDs && file.Len() > 0 {
@@ -146,43 +156,48 @@ func (c *call) merge(ctx context.Context, files []loadedFile, db *store.DB, onDu
 	return &batch, replaced, err
 }
 
-// countStored returns how many of some distinct ids db has. Getting a point reads
-// its data from the disk, so for many ids one pass over all the points is cheaper.
-func countStored(ctx context.Context, db *store.DB, ids []string) (int, error) {
-	const getCost = 8 // in points of a pass, roughly
-	if len(ids) > 0 && getCost*len(ids) > db.Len() {
-		// Damaged data ends a pass, but must not stop the import that replaces it.
-		if n, err := countByPass(ctx, db, ids); !errors.Is(err, store.ErrCorrupt) {
-			return n, err
-		}
+// countStored returns how many of some distinct ids db has.
+func countStored(ctx context.Context, db held.Database, ids []string) (int, error) {
+	isStored, err := storedIDs(ctx, db, len(ids))
+	if err != nil {
+		return 0, err
 	}
 	n := 0
 	for _, id := range ids {
 		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		if rowid.IsStored(db, id) {
+		if isStored(id) {
 			n++
 		}
 	}
 	return n, nil
 }
 
-func countByPass(ctx context.Context, db *store.DB, ids []string) (int, error) {
-	wanted := make(map[string]bool, len(ids))
-	for _, id := range ids {
-		wanted[id] = true
+// storedIDs returns a test of whether db, which may be nil, has an id, that suits so many
+// questions. Getting a point reads its data from the disk or from its holder, so for
+// many one pass over all the points is cheaper.
+func storedIDs(ctx context.Context, db held.Database, questions int) (func(id string) bool, error) {
+	const getCost = 8 // in points of a pass, roughly
+	byGet := func(id string) bool { return rowid.IsStored(db, id) }
+	if db == nil {
+		return byGet, nil
 	}
-	n := 0
+	stats, err := db.Stats()
+	if err != nil || getCost*questions <= stats.Points {
+		return byGet, err
+	}
+	ids := make(map[string]bool, stats.Points)
 	for p, err := range db.All(ctx) {
-		if err != nil {
-			return 0, err
+		switch {
+		case errors.Is(err, store.ErrCorrupt): // Damaged data ends a pass, but must not stop the import that replaces it.
+			return byGet, nil
+		case err != nil:
+			return nil, err
 		}
-		if wanted[p.ID] {
-			n++
-		}
+		ids[p.ID] = true
 	}
-	return n, nil
+	return func(id string) bool { return ids[id] }, nil
 }
 
 // findOwners says, for each id that was read, which file's point is kept. It

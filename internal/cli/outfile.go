@@ -31,8 +31,9 @@ func (c *call) writePoints(path string, format output.Format, selection *ask.Sel
 	task := c.progress.Start("writing", func(n int64) string { return units.Count(n, "point") })
 	defer task.End()
 	counted := *selection
+	var done int64
 	counted.Points = func(yield func(store.Point, error) bool) {
-		var done int64
+		done = 0
 		for p, err := range selection.Points {
 			done++
 			task.Set(done, int64(selection.Len))
@@ -41,14 +42,19 @@ func (c *call) writePoints(path string, format output.Format, selection *ask.Sel
 			}
 		}
 	}
-	return c.writePointFile(path, selection.Len, func(w io.Writer) error {
-		return counted.Write(&ask.Reply{Out: w, Format: format, NoGuard: c.noGuard})
+	return c.writePointFile(path, func(w io.Writer) (int, error) {
+		err := counted.Write(&ask.Reply{Out: w, Format: format, NoGuard: c.noGuard})
+		return int(done), err
 	})
 }
 
-// writePointFile has write fill a file with so many points, and says that it did.
-func (c *call) writePointFile(path string, points int, write func(io.Writer) error) error {
-	err := c.writeTo(path, wholefile.Private, write)
+// writePointFile has write fill a file, and says with how many points it did.
+func (c *call) writePointFile(path string, write func(io.Writer) (points int, _ error)) error {
+	points := 0
+	err := c.writeTo(path, wholefile.Private, func(w io.Writer) (err error) {
+		points, err = write(w)
+		return err
+	})
 	if err == nil && path != dash {
 		c.notef("%s: wrote %s", path, units.Count(points, "point"))
 	}

@@ -131,10 +131,8 @@ func TestTrackReportsWhileInputIsIdle(t *testing.T) {
 	p.expect(`"enter","a":"a","b":"b"`)
 
 	second := start(t, "closest", path)
-	second.expectExit(exit.Failed)
-	if !strings.HasPrefix(second.stderr.String(), path) {
-		t.Errorf("a second process said %q", second.stderr.String())
-	}
+	second.expect("distance", "a  b")
+	second.expectExit(0)
 
 	p.send(`{"id":"b","coords":[0,1]}`)
 	p.expect(`"leave","a":"a","b":"b"`, `"closest","time"`)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/exit"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
@@ -38,7 +39,7 @@ func putVerb(f *flagSet) verb {
 		}
 		m := cmp.Or(stats.Metric, asked)
 		p := store.Point{ID: c.operands[0], Coords: coords, Data: data, Expires: ttl.expiry(clockOf(db), time.Time{})}
-		err = c.commit(ctx, db, creation.options(0, m), func(db *store.DB) error {
+		err = c.commit(ctx, db, creation.options(0, m), func(db held.Database) error {
 			if minGap.Given() {
 				return c.putIfClear(ctx, db, m, p, minGap)
 			}
@@ -70,7 +71,7 @@ func parseData(text string) ([]byte, error) {
 	return compact.Bytes(), nil
 }
 
-func (c *call) putIfClear(ctx context.Context, db *store.DB, m metric.Metric, p store.Point, gap units.Distance) error {
+func (c *call) putIfClear(ctx context.Context, db held.Database, m metric.Metric, p store.Point, gap units.Distance) error {
 	eps, err := gap.Under(m)
 	if err != nil {
 		return err
@@ -84,6 +85,5 @@ func (c *call) putIfClear(ctx context.Context, db *store.DB, m metric.Metric, p 
 			return err
 		}
 	}
-	return ask.Nof("%q was not put: %q is %s away, within the gap of %v",
-		p.ID, inTheWay.ID, units.Format(inTheWay.Distance, m), gap)
+	return ask.NotClear(p.ID, inTheWay, gap, m)
 }

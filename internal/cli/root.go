@@ -37,6 +37,7 @@ var verbs = []struct {
 		alertVerb,
 		eventsVerb,
 		historyVerb,
+		serveVerb,
 	}},
 	{"Maintain", []definition{
 		infoVerb,

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/cpdb/cpdb/internal/output"
@@ -26,6 +27,9 @@ func salvage(ctx context.Context, c *call) error {
 		return errDashDatabase
 	}
 	report, err := store.Salvage(ctx, c.subject.name, to)
+	if errors.Is(err, store.ErrLocked) {
+		return c.subject.lockedBy(holderOf(c.subject.name), "salvage needs the file to itself")
+	}
 	if err != nil {
 		return aboutTarget(to, err)
 	}

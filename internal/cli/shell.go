@@ -10,6 +10,7 @@ import (
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -38,11 +39,36 @@ type session struct {
 func (a *app) beginSession(s *subject) {
 	a.session = &session{subject: s, Shell: shell.Shell{
 		Lifetime: a.lifetime, Stdout: a.stdout,
-		Verbs: a.root, Execute: a.execute, Notef: a.notef, Report: func(err error) { a.report(err) },
+		TakeTurn: s.takeTurn, Verbs: a.root, Execute: a.execute, Notef: a.notef, Report: func(err error) { a.report(err) },
 	}}
 }
 
+// takeTurn keeps the shell from letting go of its subject until end is called.
+func (s *subject) takeTurn() (end func() error) {
+	if s.host == nil {
+		return func() error { return nil }
+	}
+	s.host.takeTurn()
+	return s.endTurn
+}
+
+// endTurn leaves the shell idle. It then keeps a database open only if it can be asked to
+// let go, so that it is in no writer's way, and it looks for a holder afresh on each line.
+func (s *subject) endTurn() error {
+	defer s.host.endTurn()
+	if s.own() == nil || s.host.crowded {
+		return s.close()
+	}
+	return nil
+}
+
 func runShell(ctx context.Context, c *call, input datafile.Options) error {
+	c.subject.host = newHost("shell", func(metric.Metric) bool { // The next line opens it again.
+		if err := c.subject.close(); err != nil {
+			c.report(err)
+		}
+		return true
+	})
 	if err := c.prepareSubject(ctx, input); err != nil {
 		return err
 	}
@@ -56,10 +82,18 @@ func runShell(ctx context.Context, c *call, input datafile.Options) error {
 	c.working.End()
 	c.beginSession(c.subject)
 	c.session.Format = output.Format(c.format)
-	if !isTerminal(os.Stdin) || !c.toTerminal {
+	interactive := isTerminal(os.Stdin) && c.toTerminal
+	if interactive {
+		c.greet(stats)
+	}
+	err = c.subject.endTurn()
+	defer c.subject.host.takeTurn()
+	switch {
+	case err != nil:
+		return err
+	case !interactive:
 		return c.session.RunScript(ctx, os.Stdin)
 	}
-	c.greet(stats)
 	return c.session.Converse()
 }
 
@@ -82,20 +116,26 @@ func (c *call) loadSubject(ctx context.Context, input datafile.Options) error {
 	if err != nil {
 		return aboutFile(err)
 	}
+	points, err := c.loadInMemory(ctx, input)
+	if err != nil || !info.Mode().IsRegular() { // A pipe cannot be read again.
+		return err
+	}
+	stats, err := c.subject.db.Stats()
+	c.subject.origin = &origin{input: input, info: info, seq: stats.Seq, said: c.subject.unsaid(points)}
+	return err
+}
+
+// loadInMemory makes a subject that is a data file a database in memory.
+func (c *call) loadInMemory(ctx context.Context, input datafile.Options) (*datafile.Points, error) {
 	points, err := c.load(ctx, c.subject.name, input)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	db, err := ask.MemoryDatabase(points)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if err := c.subject.keepInMemory(db); err != nil || !info.Mode().IsRegular() { // A pipe cannot be read again.
-		return err
-	}
-	stats, err := db.Stats()
-	c.subject.origin = &origin{input: input, info: info, seq: stats.Seq, said: c.subject.unsaid(points)}
-	return err
+	return points, c.subject.keepInMemory(db)
 }
 
 func (c *call) greet(stats store.Stats) {

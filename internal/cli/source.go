@@ -58,7 +58,7 @@ func (c *call) sourceOf(s *subject, input datafile.Options) (*ask.Source, error)
 	if err != nil {
 		return nil, err
 	}
-	src.DB = db
+	src.DB, src.Changing = db, s.isShared()
 	if file := s.unchangedOrigin(); file != nil {
 		src.Load, src.Input = load, file.inputFor(input)
 		return src, ask.CheckMetric(src.Name, input.Metric, stats.Metric)

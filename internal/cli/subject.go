@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/internal/wholefile"
@@ -20,15 +22,22 @@ import (
 // A subject is the DB or SRC of a call. A database is opened when it is first
 // needed, and is read-only until a verb writes. The shell keeps one for all its calls.
 //
+// If another process holds the database and answers for it, db is that holder's: see reach.go.
+//
 // It is written under SyncManual, so whoever writes must Sync before saying so.
 type subject struct {
 	name     string
-	db       *store.DB
+	db       held.Database
 	writable bool
 	inMemory bool
 	origin   *origin               // nil unless the shell has loaded a regular file
 	warn     func(lines ...string) // nil to say nothing
 	dropped  int                   // the commits that it has warned of
+
+	needsFile  string       // the verb, if it is one that no holder's database will do for
+	host       *host        // nil unless this process answers for it
+	syncAlways bool         // in place of SyncManual, so that no reader sees what is not durable
+	logger     *slog.Logger // or nil
 }
 
 // noMetric is the metric of a database whose first points are to choose it.
@@ -44,7 +53,7 @@ func (e missingError) Error() string {
 }
 
 // reader returns the database for reading, and its state.
-func (s *subject) reader() (*store.DB, store.Stats, error) {
+func (s *subject) reader() (held.Database, store.Stats, error) {
 	if s.db == nil {
 		if err := s.open(&store.Options{ReadOnly: true}); err != nil {
 			return nil, store.Stats{}, err
@@ -55,7 +64,7 @@ func (s *subject) reader() (*store.DB, store.Stats, error) {
 }
 
 // writer returns the database for writing, and its state. It never creates one.
-func (s *subject) writer() (*store.DB, store.Stats, error) {
+func (s *subject) writer() (held.Database, store.Stats, error) {
 	if s.inMemory || s.writable {
 		return s.reader()
 	}
@@ -63,7 +72,7 @@ func (s *subject) writer() (*store.DB, store.Stats, error) {
 }
 
 // writerUnder is writer, and gives m to a database that has no metric yet.
-func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
+func (s *subject) writerUnder(m metric.Metric) (held.Database, store.Stats, error) {
 	db, stats, err := s.writer()
 	switch {
 	case err != nil || stats.Metric != noMetric || m == noMetric:
@@ -73,7 +82,7 @@ func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
 	}
 	// It has never had a point, so its settings and its seq are all that there is to keep.
 	opts := &store.Options{Metric: m, Grid: stats.Grid, HistoryLimit: stats.HistoryLimit, EventLimit: stats.EventLimit}
-	err = s.createInMemory(opts, func(db *store.DB) error {
+	err = s.createInMemory(opts, func(db held.Database) error {
 		made, err := db.Stats()
 		for seq := made.Seq; seq < stats.Seq && err == nil; {
 			seq, err = db.Apply(new(store.Batch))
@@ -90,15 +99,22 @@ func (s *subject) writerUnder(m metric.Metric) (*store.DB, store.Stats, error) {
 // Events are lost by it, so it comes after whatever may refuse the verb.
 func (s *subject) setLimits(history, events int) error {
 	_, stats, err := s.writer()
-	differ := history != 0 && history != stats.HistoryLimit || events != 0 && events != stats.EventLimit
-	if err == nil && !s.inMemory && differ {
+	if err == nil && !s.inMemory && limitsDiffer(stats, history, events) {
 		_, _, err = s.reopen(store.Options{HistoryLimit: history, EventLimit: events})
 	}
 	return err
 }
 
-func (s *subject) reopen(opts store.Options) (*store.DB, store.Stats, error) {
+// limitsDiffer reports whether the limits on events, of which 0 changes nothing, are not the stored ones.
+func limitsDiffer(stats store.Stats, history, events int) bool {
+	return history != 0 && history != stats.HistoryLimit || events != 0 && events != stats.EventLimit
+}
+
+func (s *subject) reopen(opts store.Options) (held.Database, store.Stats, error) {
 	opts.MustExist, opts.Sync, opts.MaxClockJump = true, store.SyncManual, ask.AnyClockJump
+	if s.syncAlways {
+		opts.Sync = store.SyncAlways
+	}
 	if err := s.close(); err != nil {
 		return nil, store.Stats{}, err
 	}
@@ -115,12 +131,40 @@ func (s *subject) open(opts *store.Options) error {
 	if _, err := os.Stat(s.name); errors.Is(err, fs.ErrNotExist) {
 		return missingError(s.name)
 	}
-	db, err := store.Open(s.name, opts)
+	opts.Logger = s.logger
+	db, err := s.reach(opts)
 	if err != nil {
 		return err
 	}
 	s.db, s.writable = db, !opts.ReadOnly
-	return s.warnOfTornTail()
+	own := s.own()
+	if own == nil {
+		return nil
+	}
+	if s.writable {
+		held.RemoveLeftover(own.Path())
+	}
+	if err := s.warnOfTornTail(); err != nil || s.host == nil {
+		return err
+	}
+	return s.host.begin(s, own)
+}
+
+// own returns the database if this process has it open, or else nil.
+func (s *subject) own() *store.DB {
+	db, _ := s.db.(*store.DB)
+	return db
+}
+
+// isShared reports whether other processes can write to the database while it is open here.
+func (s *subject) isShared() bool {
+	return s.db != nil && (s.own() == nil || s.host != nil && s.writable)
+}
+
+// answerAt has a front answer for the subject, which has a host and its own database, from now on.
+func (s *subject) answerAt(f *front) error {
+	s.host.front = f
+	return f.answerFor(s.name, s.own())
 }
 
 // warnOfTornTail says what a crash has cost, once, though the subject be reopened.
@@ -141,7 +185,7 @@ func (s *subject) warnOfTornTail() error {
 }
 
 // create makes the database with what fill puts in it, or else makes nothing.
-func (s *subject) create(ctx context.Context, opts *store.Options, fill func(*store.DB) error) error {
+func (s *subject) create(ctx context.Context, opts *store.Options, fill func(held.Database) error) error {
 	if s.inMemory {
 		return s.createInMemory(opts, fill)
 	}
@@ -172,7 +216,7 @@ func (s *subject) create(ctx context.Context, opts *store.Options, fill func(*st
 }
 
 // createInMemory keeps the alerts of the unused database that it may replace.
-func (s *subject) createInMemory(opts *store.Options, fill func(*store.DB) error) error {
+func (s *subject) createInMemory(opts *store.Options, fill func(held.Database) error) error {
 	opts.MaxClockJump = ask.AnyClockJump
 	db, err := store.OpenMemory(opts)
 	if err != nil {
@@ -191,18 +235,25 @@ func (s *subject) createInMemory(opts *store.Options, fill func(*store.DB) error
 func (s *subject) keepInMemory(db *store.DB) error {
 	err := s.close()
 	s.db, s.inMemory, s.origin = db, true, nil
-	return err
+	if err != nil || s.host == nil {
+		return err
+	}
+	return s.host.begin(s, db)
 }
 
-func leaveEmpty(*store.DB) error { return nil }
+func leaveEmpty(held.Database) error { return nil }
 
 func (s *subject) close() error {
 	if s.db == nil {
 		return nil
 	}
+	var err error
+	if s.host != nil {
+		err = s.host.end()
+	}
 	db := s.db
 	s.db, s.writable = nil, false
-	return db.Close()
+	return errors.Join(db.Close(), err)
 }
 
 // isDataFile reports whether the name stands for anything but a database.

@@ -76,7 +76,9 @@ func (c *call) thinFile(ctx context.Context, q *ask.Thin, src *ask.Source, path 
 		return err
 	}
 	if byName, _ := datafile.OutputFormatOf(path); original.CanCopyTo(path) && (c.format == "" || c.format == byName) {
-		return c.writePointFile(path, selection.Len, func(w io.Writer) error { return original.CopyRows(ctx, w, path, selection.Rows) })
+		return c.writePointFile(path, func(w io.Writer) (int, error) {
+			return selection.Len, original.CopyRows(ctx, w, path, selection.Rows)
+		})
 	}
 	format, err := c.pointFormat(path)
 	if err != nil {

@@ -15,6 +15,7 @@ import (
 	"github.com/cpdb/cpdb/internal/cli/track"
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/metric"
@@ -23,7 +24,7 @@ import (
 
 // trackFlags are the flags of track.
 type trackFlags struct {
-	*watchFlags
+	*ask.Watch
 	frame, time           string
 	replace, ack          bool
 	sort, resume, restart bool
@@ -31,10 +32,11 @@ type trackFlags struct {
 	ttl                   *ttl
 	creation              *creationFlags
 	input                 *datafile.Options
+	listen                *listenFlags
 }
 
 func trackVerb(f *flagSet) verb {
-	t := trackFlags{watchFlags: f.watch("also report pairs that enter and leave the distance `EPS`, without storing that")}
+	t := trackFlags{Watch: f.watch("also report pairs that enter and leave the distance `EPS`, without storing that")}
 	f.column(&t.frame, "frame", "make one commit of consecutive rows that share the column `COL`")
 	f.BoolVar(&t.replace, "replace", false, "delete the ids that a frame lacks")
 	f.column(&t.time, "time", "take each commit's time from the column `COL`; DB stays on that clock")
@@ -45,6 +47,7 @@ func trackVerb(f *flagSet) verb {
 	f.BoolVar(&t.restart, "restart", false, "with --resume, begin a new input at its first row")
 	f.BoolVar(&t.ack, "ack", false, "report how many input rows are durable")
 	t.creation = f.creation()
+	t.listen = f.listen("", "also answer over HTTP at `ADDR`, as serve does", "refuse writes that come over HTTP")
 	t.input = &f.source().input
 
 	return verb{
@@ -53,7 +56,7 @@ func trackVerb(f *flagSet) verb {
 		long: `Apply each row of FILE or standard input as one commit, and print what changes as
 JSON Lines: the closest pair, and the pairs that enter and leave DB's alerts or
 --within. An event is printed as soon as it is durable. DB is created if it is
-missing.
+missing. Other verbs go on working on it meanwhile.
 
 Rows may be in any format that import reads. In JSON Lines,
 {"id":"a","coords":[1,2]} puts and {"id":"a","delete":true} deletes.`,
@@ -97,7 +100,7 @@ func (t *trackFlags) check() error {
 	case t.input.OnDuplicate != "" && t.input.OnDuplicate != "last":
 		return ask.UsageError("in a stream a repeated id is a move, so --on-duplicate can only be last")
 	}
-	return t.watchFlags.check()
+	return cmp.Or(t.Check(), t.listen.check())
 }
 
 func (t *trackFlags) run(ctx context.Context, c *call) error {
@@ -107,6 +110,18 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 	}
 	defer file.close()
 	began := time.Now()
+	if c.session == nil {
+		c.subject.host = newHost("track", nil)
+	}
+	c.subject.needsFile = "track"
+	defer func() { c.subject.needsFile = "" }()
+	if t.listen.address != "" {
+		stop, err := t.startListening(ctx, c)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
 	db, stats, err := c.existing(t.creation, t.input.Metric)
 	if err != nil {
 		return err
@@ -118,7 +133,7 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 	}
 	opts := *t.input
 	opts.Frame, opts.Time, opts.OnDuplicate, opts.StoredDim, opts.StoredMetric = t.frame, t.time, "", stats.Dim, stats.Metric
-	opts.Conditions.TimeFormat, opts.Watched = t.conditions.TimeFormat, rows.Watched.Columns()
+	opts.Conditions.TimeFormat, opts.Watched = t.Conditions.TimeFormat, rows.Watched.Columns()
 	if file.regular && t.time != "" && !t.sort && !onDataClock(db) {
 		if rows.FirstTimes, err = firstTimes(ctx, file, opts); err != nil {
 			return err
@@ -159,7 +174,34 @@ func (t *trackFlags) run(ctx context.Context, c *call) error {
 	return t.apply(ctx, c, config)
 }
 
-func onDataClock(db *store.DB) (isData bool) {
+// startListening begins to answer over HTTP, until stop. There must be something to serve,
+// so a missing database is created before the first row has come.
+func (t *trackFlags) startListening(ctx context.Context, c *call) (stop func(), _ error) {
+	front, err := c.openFront(t.listen)
+	if err != nil {
+		return nil, err
+	}
+	stop = func() {
+		front.close()
+		c.subject.host.front = nil
+	}
+	_, _, err = c.subject.writer()
+	if _, missing := errors.AsType[missingError](err); missing {
+		if err = t.checkUnits(t.input.Metric); err == nil {
+			err = c.openOrCreate(ctx, t.creation, t.input.Metric)
+		}
+	}
+	if err == nil {
+		err = c.subject.answerAt(front)
+	}
+	if err != nil {
+		stop()
+		return nil, err
+	}
+	return stop, nil
+}
+
+func onDataClock(db held.Database) (isData bool) {
 	if db != nil {
 		_, isData = db.Clock()
 	}
@@ -186,7 +228,7 @@ func firstTimes(ctx context.Context, file *inputFile, opts datafile.Options) ([]
 }
 
 // newInput returns the rows of a file for db, which may be nil, all but the way to open them.
-func (t *trackFlags) newInput(c *call, file *inputFile, db *store.DB) (rows *track.Input, err error) {
+func (t *trackFlags) newInput(c *call, file *inputFile, db held.Database) (rows *track.Input, err error) {
 	rows = &track.Input{Name: file.name, Note: func(line string) { c.notes(line) }}
 	if t.input.ID == "" {
 		rows.Doubt = &track.IDDoubt{Live: !file.regular && !t.sort}
@@ -195,8 +237,8 @@ func (t *trackFlags) newInput(c *call, file *inputFile, db *store.DB) (rows *tra
 	if rows.Watched, err = watchedBy(c.subject.db); err != nil {
 		return nil, err
 	}
-	rows.Watched.Fields = t.fieldsAfter(rows.Watched.Fields)
-	if err := rows.Watched.Add("", t.conditions); err != nil {
+	rows.Watched.Fields = t.FieldsAfter(rows.Watched.Fields)
+	if err := rows.Watched.Add("", t.Conditions); err != nil {
 		return nil, err
 	}
 	if rows.Order, err = t.order(); err != nil || !t.resume {
@@ -204,7 +246,7 @@ func (t *trackFlags) newInput(c *call, file *inputFile, db *store.DB) (rows *tra
 	}
 	var bookmark []byte
 	if db != nil && !t.restart {
-		if bookmark, err = db.Bookmark(); err != nil {
+		if bookmark, err = c.subject.own().Bookmark(); err != nil {
 			return nil, err
 		}
 	}
@@ -222,7 +264,7 @@ func (t *trackFlags) order() (*track.Order, error) {
 	if err != nil {
 		return nil, err
 	}
-	frames, err := column.NewTimeColumn(t.frame, t.conditions.TimeFormat, mark)
+	frames, err := column.NewTimeColumn(t.frame, t.Conditions.TimeFormat, mark)
 	return &track.Order{Flag: "--frame " + strings.ToLower(t.frame), Frames: &frames}, err
 }
 
@@ -237,7 +279,7 @@ func (t *trackFlags) create(ctx context.Context, c *call, report datafile.Report
 // checkUnits passes any unit while there is no metric to judge it by.
 func (t *trackFlags) checkUnits(m metric.Metric) (err error) {
 	if m != noMetric {
-		_, _, err = t.distances(m)
+		_, _, err = t.Distances(m)
 	}
 	return err
 }
@@ -250,13 +292,15 @@ func (t *trackFlags) writer(c *call, rows *track.Input) (*store.DB, store.Stats,
 		return nil, stats, err
 	}
 	m := cmp.Or(stats.Metric, rows.Report().Metric, t.input.Metric)
-	if err := t.checkUnits(m); err != nil {
+	// Another process may have put the first point since the rows were opened.
+	if err := cmp.Or(t.checkUnits(m), ask.CheckMetric(c.subject.name, rows.Report().Metric, stats.Metric)); err != nil {
 		return nil, stats, err
 	}
 	if err := c.subject.setLimits(t.creation.historyLimit, t.creation.eventLimit); err != nil {
 		return nil, stats, err
 	}
-	return c.subject.writerUnder(m)
+	_, stats, err = c.subject.writerUnder(m)
+	return c.subject.own(), stats, err
 }
 
 // apply sends the rows through the pipeline. Deletes choose no metric, so if the
@@ -314,14 +358,14 @@ func (t *trackFlags) newEventWriter(c *call, db *store.DB, m metric.Metric, fiel
 }
 
 func (t *trackFlags) follow(ctx context.Context, db *store.DB, m metric.Metric) (*store.Feed, error) {
-	if !t.within.Given() || m == noMetric {
+	if !t.Within.Given() || m == noMetric {
 		return db.FollowEvents(ctx)
 	}
-	enter, leave, err := t.distances(m)
+	enter, leave, err := t.Distances(m)
 	if err != nil {
 		return nil, err
 	}
 	// The pipeline holds back the writes, so no backlog need end the feed.
 	return db.FollowWithin(ctx, enter, store.WithLeaveDistance(leave), store.WithBacklog(math.MaxInt32),
-		store.WithConditions(t.storedConditions()), store.WithStoredEvents())
+		store.WithConditions(t.StoredConditions()), store.WithStoredEvents())
 }

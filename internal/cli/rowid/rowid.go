@@ -6,6 +6,7 @@ import (
 	"errors"
 	"strconv"
 
+	"github.com/cpdb/cpdb/internal/held"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -33,7 +34,7 @@ func (n *Numbering) Next(row int) string {
 func (n *Numbering) Raised() (last int, raised bool) { return n.last, n.offset > 0 }
 
 // IsStored reports whether db, which may be nil, has a point with the id, readable or not.
-func IsStored(db *store.DB, id string) bool {
+func IsStored(db held.Database, id string) bool {
 	if db == nil {
 		return false
 	}

@@ -1,6 +1,7 @@
 package shell
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"path/filepath"
@@ -44,7 +45,8 @@ func (s *Shell) candidates(args []string) ([]string, cobra.ShellCompDirective) {
 	root.SetOut(&reply)
 	root.SetErr(io.Discard)
 	root.SetArgs(append([]string{cobra.ShellCompNoDescRequestCmd}, args...))
-	if root.ExecuteContext(s.Lifetime) != nil {
+	endTurn := s.TakeTurn()
+	if cmp.Or(root.ExecuteContext(s.Lifetime), endTurn()) != nil {
 		return nil, cobra.ShellCompDirectiveError
 	}
 	lines := strings.Split(strings.TrimSuffix(reply.String(), "\n"), "\n")

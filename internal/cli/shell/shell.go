@@ -32,6 +32,8 @@ type Shell struct {
 	// Verbs returns a new tree of the verbs, with those of AddOwnVerbs.
 	Verbs   func() *cobra.Command
 	Execute func(ctx context.Context, args []string) error
+	// TakeTurn is called before a line is run or completed, and what it returns, after.
+	TakeTurn func() (end func() error)
 	// Notef and Report print a remark, and the outcome of a verb, on standard error.
 	Notef  func(format string, args ...any)
 	Report func(error)
@@ -74,7 +76,9 @@ func (s *Shell) runLine(ctx context.Context, line string) error {
 		return err
 	}
 	timed, start := s.timer, time.Now()
+	endTurn := s.TakeTurn()
 	err = s.Execute(ctx, texts(words))
+	err = exit.Worst(err, endTurn())
 	if timed && s.timer && !s.ended && exit.Status(err) != exit.Failed {
 		s.Notef("time: %v", time.Since(start).Round(time.Microsecond))
 	}
