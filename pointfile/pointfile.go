@@ -32,7 +32,7 @@ type Options struct {
 	Decimal     string        // --decimal: "point" or "comma"
 	Encoding    string        // --encoding: "windows-1250", "shift_jis" …
 	Header      string        // --header: the header's line number, or "none"
-	Sheet       string        // --sheet: a worksheet's name, or its number from 1
+	Sheet       string        // --sheet: a worksheet or a layer, by name or number from 1; or a file in a zip archive
 
 	// SkipData leaves every point's Data nil, which saves time and memory.
 	SkipData bool
@@ -76,7 +76,8 @@ func ReadFile(ctx context.Context, path string, opts *Options) (*File, error) {
 }
 
 // Read is [ReadFile] for any reader. The name starts each message, and its
-// extension is a hint at the format.
+// extension is a hint at the format. A shapefile needs the files beside it,
+// so for one r must be an [os.File] or a zip archive.
 func Read(ctx context.Context, name string, r io.Reader, opts *Options) (*File, error) {
 	if opts == nil {
 		opts = new(Options)

@@ -12,10 +12,11 @@ import (
 // the order of its rows nor all the names of its columns, so until the points
 // change, the questions that need those are put to the file.
 type origin struct {
-	input datafile.Options
-	info  os.FileInfo // from before it was read
-	seq   uint64      // of the database that holds just its points
-	said  []string    // the notes on how it was read
+	input  datafile.Options
+	info   os.FileInfo // from before it was read
+	seq    uint64      // of the database that holds just its points
+	said   []string    // the notes on how it was read
+	framed bool        // it holds several frames
 }
 
 // unchangedOrigin returns the subject's origin if that still has the same points, or nil.

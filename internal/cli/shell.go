@@ -121,7 +121,7 @@ func (c *call) loadSubject(ctx context.Context, input datafile.Options) error {
 		return err
 	}
 	stats, err := c.subject.db.Stats()
-	c.subject.origin = &origin{input: input, info: info, seq: stats.Seq, said: c.subject.unsaid(points)}
+	c.subject.origin = &origin{input: input, info: info, seq: stats.Seq, said: c.subject.unsaid(points), framed: points.Framed}
 	return err
 }
 

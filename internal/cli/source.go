@@ -61,6 +61,9 @@ func (c *call) sourceOf(s *subject, input datafile.Options) (*ask.Source, error)
 	src.DB, src.Changing = db, s.isShared()
 	if file := s.unchangedOrigin(); file != nil {
 		src.Load, src.Input = load, file.inputFor(input)
+		if file.framed { // The database would pair points across frames.
+			src.DB = nil
+		}
 		return src, ask.CheckMetric(src.Name, input.Metric, stats.Metric)
 	}
 	return src, nil

@@ -36,7 +36,7 @@ type Options struct {
 	Decimal     string        // --decimal: point or comma
 	Encoding    string        // --encoding: a label such as windows-1250 or shift_jis
 	Header      string        // --header: the header's line number, or none
-	Sheet       string        // --sheet: a worksheet's name, or its number from 1
+	Sheet       string        // --sheet: a worksheet or a layer, by name or number from 1; or a file in a zip archive
 
 	// StoredMetric and StoredDim describe the database that the points are for,
 	// if it exists. They fill in what a file leaves open, and a file that
@@ -147,6 +147,7 @@ type Report struct {
 	Dim          int           // 0 if the file does not tell, having no points
 	Metric       metric.Metric // zero only if Dim is 0
 	GeneratedIDs bool          // the ids are row numbers
+	Framed       bool          // the points are from several frames
 	Note         string        // one line on what was chosen; it starts with the file's name
 	Warnings     []string      // each starts with FILE:LINE or FILE
 }

@@ -126,7 +126,7 @@ func (r *reader) stop(cause error) error {
 // leaveOut counts a row that gave no point, or returns why reading must stop.
 func (r *reader) leaveOut(line int, cause error) error {
 	switch {
-	case errors.Is(cause, errFiltered):
+	case errors.Is(cause, errFiltered), errors.Is(cause, table.ErrDeleted):
 	case errors.Is(cause, notation.ErrEmpty):
 		r.blank.Add(line)
 	case errors.Is(cause, notation.ErrNotPoint):
@@ -208,7 +208,7 @@ func (r *reader) plan() error {
 
 // report says how the file has been read so far.
 func (r *reader) report() Report {
-	report := Report{GeneratedIDs: r.roles.ID < 0, Warnings: r.src.Warnings()}
+	report := Report{GeneratedIDs: r.roles.ID < 0, Framed: r.frames.several, Warnings: r.src.Warnings()}
 	if r.space != nil {
 		report.Dim, report.Metric = r.space.Dim, r.space.Metric
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/format/delimited"
 	"github.com/cpdb/cpdb/internal/format/extxyz"
+	"github.com/cpdb/cpdb/internal/format/geopackage"
 	"github.com/cpdb/cpdb/internal/format/gpx"
 	"github.com/cpdb/cpdb/internal/format/gro"
 	"github.com/cpdb/cpdb/internal/format/json"
@@ -36,6 +37,7 @@ var formats = []*table.Format{
 	pcd.Format,
 	las.Format,
 	shapefile.Format,
+	geopackage.Format,
 	gro.Format,
 	extxyz.Format,
 	pdb.Format,

@@ -13,7 +13,6 @@ var refused = []struct{ signature, is string }{
 	{"\x28\xb5\x2f\xfd", "compressed with zstd (decompress it first)"},
 	{"\xfd7zXZ", "compressed with xz (decompress it first)"},
 	{"BZh91AY", "compressed with bzip2 (decompress it first)"},
-	{"SQLite format 3\x00", "an SQLite database or GeoPackage (export it as CSV, GeoJSON or Parquet)"},
 	{"PARE\x15", "encrypted Parquet (decrypt it first)"},
 }
 

@@ -40,29 +40,39 @@ var ErrAlone = errors.New("the input is in no folder")
 // Beside opens the file that is named like the input but for its extension, which may
 // be in either case and be followed by .gz. It returns nil if there is none.
 func (s *Source) Beside(extension string) (*Source, error) {
-	own := Extension(s.path)
-	if own == "" {
+	if Extension(s.path) == "" {
 		return nil, ErrAlone
 	}
 	stem := s.path
 	if strings.EqualFold(filepath.Ext(stem), ".gz") {
 		stem = strings.TrimSuffix(stem, filepath.Ext(stem))
 	}
-	stem = strings.TrimSuffix(stem, filepath.Ext(stem))
+	stem, upper := strings.TrimSuffix(stem, filepath.Ext(stem)), strings.ToUpper(extension)
+	return s.openFirst(stem+extension, stem+upper, stem+extension+".gz", stem+upper+".gz")
+}
+
+// Suffixed opens the file whose name is the input's and then suffix. It returns nil if there is none.
+func (s *Source) Suffixed(suffix string) (*Source, error) {
+	if s.path == "" {
+		return nil, nil
+	}
+	return s.openFirst(s.path + suffix)
+}
+
+func (s *Source) openFirst(paths ...string) (*Source, error) {
 	open := s.folder
 	if open == nil {
 		open = func(path string) (io.ReadCloser, error) { return os.Open(path) }
 	}
-	upper := strings.ToUpper(extension)
-	for _, ending := range []string{extension, upper, extension + ".gz", upper + ".gz"} {
-		r, err := open(stem + ending)
+	for _, path := range paths {
+		r, err := open(path)
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
 			return nil, err
 		}
 		s.OnClose(r.Close)
-		beside := NewSource(s.ctx, stem+ending, r, Options{}, false)
+		beside := NewSource(s.ctx, path, r, Options{}, false)
 		if s.folder == nil {
 			s.besides = append(s.besides, beside)
 		}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 )
@@ -15,6 +16,9 @@ type Row struct {
 	Fault    error   // why the row cannot be used, though the next may be
 	Frame    *Frame  // nil unless the format has frames
 }
+
+// ErrDeleted is the Fault of a row that the file itself marks as deleted. It is passed over, but keeps its number.
+var ErrDeleted = errors.New("the row is deleted")
 
 var noValue Value
 

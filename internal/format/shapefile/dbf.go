@@ -60,21 +60,22 @@ func openDBF(src *table.Source) (*dbf, error) {
 }
 
 // next appends a record's values to row, unless it is deleted.
-func (d *dbf) next(row *table.Row) (deleted bool, err error) {
+func (d *dbf) next(row *table.Row) error {
 	if d.read == d.count {
-		return false, fmt.Errorf("the .shp has more records than the %d of the .dbf", d.count)
+		return fmt.Errorf("the .shp has more records than the %d of the .dbf", d.count)
 	}
 	d.read++
 	if _, err := io.ReadFull(d.file, d.record); err != nil {
-		return false, cutShort(err, ".dbf")
+		return cutShort(err, ".dbf")
 	}
 	if d.record[0] == '*' {
-		return true, nil
+		row.Fault = table.ErrDeleted
+		return nil
 	}
 	for _, f := range d.fields {
 		row.Values = append(row.Values, d.value(f.kind, d.record[f.start:f.end], row.Line))
 	}
-	return false, nil
+	return nil
 }
 
 func (d *dbf) value(kind byte, b []byte, line int) table.Value {

@@ -98,25 +98,21 @@ func cutShort(err error, part string) error {
 }
 
 func (r *reader) next(row *table.Row) error {
-	for deleted := true; deleted; {
-		if r.left <= 0 {
-			return r.end()
-		}
-		r.read++
-		row.Line = int(r.read)
-		content, err := r.readRecord()
-		if err != nil {
-			return cutShort(err, ".shp")
-		}
-		row.Values, row.Fault = append(row.Values[:0], table.Value{}), nil
-		if row.Values[0], row.Fault = r.geometry(content); r.dbf == nil {
-			return nil
-		}
-		if deleted, err = r.dbf.next(row); err != nil {
-			return err
-		}
+	if r.left <= 0 {
+		return r.end()
 	}
-	return nil
+	r.read++
+	row.Line = int(r.read)
+	content, err := r.readRecord()
+	if err != nil {
+		return cutShort(err, ".shp")
+	}
+	point, fault := r.geometry(content)
+	row.Values, row.Fault = append(row.Values[:0], point), fault
+	if r.dbf == nil {
+		return nil
+	}
+	return r.dbf.next(row)
 }
 
 // readRecord returns the start of the next record's content, which is all of it for one point.
