@@ -140,3 +140,28 @@ func BenchmarkMove(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkBatchesUnderAnAlert(b *testing.B) {
+	const writers, batchSize, within = 50, 64, 0.0005
+	ids := benchIDs(100_000)
+	db := mustOpen(b, filepath.Join(b.TempDir(), "bench.cpdb"), nil)
+	mustScatter(b, db, ids, nil, rand.New(rand.NewPCG(1, 1)))
+	_, err := db.AddAlert(b.Context(), Alert{Name: "near", Within: within})
+	mustDo(b, err)
+	var puts atomic.Int64
+	var wg sync.WaitGroup
+	b.ResetTimer()
+	for range writers {
+		wg.Go(func() {
+			for batch := new(Batch); puts.Add(batchSize) <= int64(b.N); batch.Reset() {
+				for range batchSize {
+					batch.Put(pt(ids[rand.IntN(len(ids))], rand.Float64(), rand.Float64()))
+				}
+				if _, err := db.Apply(batch); err != nil {
+					b.Error(err)
+				}
+			}
+		})
+	}
+	wg.Wait()
+}

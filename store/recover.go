@@ -76,20 +76,7 @@ func (db *DB) replay() error {
 		return checkNoOtherLog(db.path, s.meta.LogID)
 	}
 	from := s.meta.Seq
-	tail, err := readLog(wal.Recover, db.path, &s.meta, func(c *commit) error {
-		err := c.validate(s.fixedSpace(), db.metric)
-		switch {
-		case errors.Is(err, ErrVersion):
-			return err
-		case err != nil:
-			return dbfile.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
-		}
-		if err := db.prepareReplay(c); err != nil {
-			return err
-		}
-		s.apply(c)
-		return nil
-	})
+	tail, err := readLog(wal.Recover, db.path, &s.meta, db.replayCommit)
 	if err != nil {
 		return err
 	}
@@ -98,6 +85,21 @@ func (db *DB) replay() error {
 	if tail.Records > 0 {
 		db.logger.Warn("dropped the torn tail of the log", "commits", tail.Records, "intact", tail.Sound)
 	}
+	return nil
+}
+
+func (db *DB) replayCommit(c *commit) error {
+	err := c.validate(db.state.fixedSpace(), db.metric)
+	switch {
+	case errors.Is(err, ErrVersion):
+		return err
+	case err != nil:
+		return dbfile.Corruptf("commit %d in the log is illegal: %v", c.seq, err)
+	}
+	if err := db.prepareReplay(c); err != nil {
+		return err
+	}
+	db.state.apply(c)
 	return nil
 }
 
