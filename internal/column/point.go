@@ -25,6 +25,8 @@ func AxisNames(dim int, m metric.Metric) []string {
 	switch {
 	case m == metric.Geo:
 		return []string{"longitude", "latitude"}
+	case m == metric.Sky:
+		return []string{"ra", "dec"}
 	case dim <= 3:
 		return []string{"x", "y", "z"}[:dim]
 	}

@@ -211,7 +211,7 @@ func TestGatheredColumns(t *testing.T) {
 		{file: oneColumn("1", "1", "", "1", "?", "?", "1", "2"), opts: skipBad, given: near("v=1s"),
 			want: "[1 2 3 4 7 8] [1000000000 1000000000 blank 1000000000 1000000000 2000000000]", says: "skipped"},
 		{file: oneColumn("1500-01-01"), given: near("v=1h"), fails: "outside the years"},
-		{file: oneColumn("soon"), given: near("v=1h"), fails: `"soon" is not a time|--skip-bad`},
+		{file: oneColumn("soon", "2016-01-12"), given: near("v=1h"), fails: `"soon" is not a time|--skip-bad`},
 		{file: oneColumn("2016-01-02"), opts: skipBad, given: near("v=10"), fails: "needs a unit|--near v=10s"},
 		{file: oneColumn("3500"), given: near("v=100m"), fails: "--near v=100 is|--near v=100min"},
 		{file: oneColumn("42382.5"), given: near("v=6h"), want: "[1] [42382500000000]", says: "count days|--near v=0.25"},

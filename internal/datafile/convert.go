@@ -132,9 +132,9 @@ func (r *reader) convertPoint(row *table.Row) (err error) {
 		}
 	}
 	if err := r.space.Check(u.coords); err != nil {
-		return fmt.Errorf("%s: %w", r.table.Spell(roles.Coords.Columns), err)
+		return r.outOfRange(row, err)
 	}
-	if roles.Native {
+	if roles.Native || roles.MetricColumn >= 0 {
 		if err := r.convertNative(row); err != nil {
 			return err
 		}

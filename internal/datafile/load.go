@@ -23,6 +23,7 @@ const reserveAfter = 1 << 15
 type loader struct {
 	*reader
 	points *Points
+	summed sums // of the first points
 	// quotedIDs means that a guessed id column holds text, should it have to go into data after all.
 	quotedIDs bool
 	// lastLines, if not nil, gets the last line of each row that takes several, by its first.
@@ -34,10 +35,11 @@ func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Option
 	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
 		return nil, err
 	}
-	l.points = new(Points)
+	l.points, l.isTotal = new(Points), l.addsUp
 	if err = l.collect(); err == nil {
 		l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
 		l.dropTotals()
+		l.warnOfHours()
 		err = l.settleIDs()
 	}
 	if err = errors.Join(err, l.src.Close()); err != nil {
@@ -62,7 +64,7 @@ func (l *loader) collect() error {
 			l.points.reserve(l.src.TimesMore())
 		}
 		// A name or a shared string that a file holds once may go into the data of every point.
-		if table.InflatesTooFar(l.points.size()+l.conditions.size(), l.src.BytesRead()) {
+		if table.InflatesTooFar(max(0, l.points.size()+l.conditions.size()-l.table.FreeBytes(l.rowsRead)), l.src.BytesRead()) {
 			return fmt.Errorf("%s: %w", l.src.Place(l.update.line), table.ErrInflates)
 		}
 	}

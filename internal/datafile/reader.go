@@ -10,7 +10,6 @@ import (
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/format"
 	"github.com/cpdb/cpdb/internal/infer"
-	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/table"
 )
@@ -33,6 +32,7 @@ type reader struct {
 	row       table.Row
 	update    update // the last one read
 	rowsRead  int    // how many rows have been converted or left out
+	rowsKept  int
 
 	badRow *table.Row // the one that stopped the reading, if one did
 
@@ -40,8 +40,13 @@ type reader struct {
 	totalLine int  // of the last row that was labeled as a total
 	filtered  sums // of the rows that --where left out, which a total includes
 
-	blank, shapes, skipped, altitudes *table.Tally
-	atOrigin                          table.Tally
+	// isTotal, if not nil, reports whether coordinates are the sums of those so far.
+	isTotal func(coords []float64) bool
+
+	blank, shapes, units, noFix, totals, skipped, altitudes *table.Tally
+	unmet                                                   table.Tally // left out with no warning
+	firstSkipped                                            error
+	atOrigin                                                table.Tally
 }
 
 // openReader returns errors that are ready for the user, as next does.
@@ -73,6 +78,9 @@ func openReader(ctx context.Context, name string, r io.Reader, opts Options, str
 		data:      dataBuilder{whole: -1, used: map[string]bool{}},
 		blank:     src.NewTally("left out for blank coordinates"),
 		shapes:    src.NewTally("left out for a geometry that is not a point"),
+		units:     src.NewTally("of units left out"),
+		noFix:     src.NewTally(`left out for latitude 91 and longitude 181, which mean "no fix"`),
+		totals:    src.NewTally("of totals left out"),
 		skipped:   src.NewTally(""),
 		altitudes: src.NewTally("with a third value: " + infer.AltitudeIsData),
 	}
@@ -96,6 +104,7 @@ func (r *reader) next() error {
 			}
 		}
 		if err = r.convert(row); err == nil {
+			r.rowsKept++
 			return nil
 		}
 		if err = r.leaveOut(row.Line, err); err != nil {
@@ -117,31 +126,10 @@ func (r *reader) stop(cause error) error {
 	if !errors.Is(cause, io.EOF) {
 		return r.src.Explain(cause)
 	}
-	if err := cmp.Or(r.src.VerifyGzip(), r.roles.CheckAtEnd(), r.conditions.checkAtEnd()); err != nil {
+	if err := cmp.Or(r.src.VerifyGzip(), r.checkSkipped(), r.roles.CheckAtEnd(), r.conditions.checkAtEnd()); err != nil {
 		return r.src.Explain(err)
 	}
 	return io.EOF
-}
-
-// leaveOut counts a row that gave no point, or returns why reading must stop.
-func (r *reader) leaveOut(line int, cause error) error {
-	switch {
-	case errors.Is(cause, errFiltered), errors.Is(cause, table.ErrDeleted):
-	case errors.Is(cause, notation.ErrEmpty):
-		r.blank.Add(line)
-	case errors.Is(cause, notation.ErrNotPoint):
-		r.shapes.Add(line)
-	case table.IsWholeFile(cause):
-		return cause
-	case !r.opts.SkipBad:
-		return column.AdviseSkipping(cause, "rows")
-	default:
-		r.skipped.Add(line)
-		if r.skipped.Count == 1 {
-			r.skipped.Say = func(n int) string { return fmt.Sprintf("%v; %s", cause, table.CountRows(n, "skipped as bad")) }
-		}
-	}
-	return nil
 }
 
 func (r *reader) nextRow() (*table.Row, error) {
@@ -172,8 +160,12 @@ func (r *reader) takeSample() {
 			r.sampleErr = table.AtLine(r.row.Line, err)
 			return
 		}
-		r.firstLine = cmp.Or(r.firstLine, r.row.Line)
 		row, n := r.row.Clone()
+		if r.firstLine == 0 && !r.table.Keyed && infer.IsUnitsRow(r.table, &row, r.opts.Coords) {
+			row.Fault = errUnits
+		} else {
+			r.firstLine = cmp.Or(r.firstLine, row.Line)
+		}
 		r.sample, size = append(r.sample, row), size+n
 		if r.src.Live {
 			return

@@ -43,6 +43,18 @@ func (s *sums) add(coords []float64) {
 	}
 }
 
+func (s *sums) plus(other sums) *sums {
+	if s.rows == 0 {
+		return &other
+	}
+	both := &sums{s.rows + other.rows, slices.Clone(s.total), slices.Clone(s.sizes)}
+	for axis := range min(len(s.total), len(other.total)) {
+		both.total[axis] += other.total[axis]
+		both.sizes[axis] += other.sizes[axis]
+	}
+	return both
+}
+
 // match reports whether coords are the totals, but for rounding.
 func (s *sums) match(coords []float64) bool {
 	const rounding = 1e-3
@@ -52,6 +64,14 @@ func (s *sums) match(coords []float64) bool {
 		}
 	}
 	return s.rows >= 2
+}
+
+// addsUp reports whether coords are the totals of the points so far, and of the rows that --where left out.
+func (l *loader) addsUp(coords []float64) bool {
+	for l.summed.rows < l.points.count {
+		l.summed.add(l.points.Coords[l.summed.rows*l.space.Dim:][:l.space.Dim])
+	}
+	return l.summed.plus(l.filtered).match(coords)
 }
 
 // dropTotals leaves out a spreadsheet's last row of totals. The label alone is

@@ -37,12 +37,16 @@ var awkwardData = []string{
 func drawPoints(t *rapid.T, opts datafile.WriteOptions) []datafile.Point {
 	ids := rapid.OneOf(rapid.StringN(1, 5, -1), rapid.SampledFrom([]string{"\xff", "\xfe", " ", "null", "007", "\x00", "[1]"}))
 	coords := rapid.OneOf(rapid.Float64Range(-1e300, 1e300), rapid.Just(math.Copysign(0, -1)), rapid.Just(5e-324))
-	if opts.Metric == metric.Geo {
+	onSphere := opts.Metric == metric.Geo || opts.Metric == metric.Sky
+	if onSphere {
 		coords = rapid.Float64Range(-90, 90)
 	}
 	var points []datafile.Point
 	for _, id := range rapid.SliceOfNDistinct(ids, 1, 6, rapid.ID).Draw(t, "ids") {
 		p := datafile.Point{ID: id, Coords: rapid.SliceOfN(coords, opts.Dim, opts.Dim).Draw(t, "coords")}
+		if onSphere && rapid.Bool().Draw(t, "past 180") {
+			p.Coords[0] += 270
+		}
 		p.Data = []byte(rapid.SampledFrom(awkwardData).Draw(t, "data"))
 		if rapid.Bool().Draw(t, "expires") {
 			p.Expires = time.Unix(0, rapid.Int64().Draw(t, "time"))
@@ -62,7 +66,7 @@ func TestExactRoundTrips(t *testing.T) {
 	formattest.Must(t, err)
 	spaces := []datafile.WriteOptions{
 		{Dim: 2, Metric: metric.Geo}, {Dim: 1, Metric: metric.Euclidean}, {Dim: 2, Metric: metric.Euclidean},
-		{Dim: 3, Metric: metric.Chebyshev}, {Dim: 16, Metric: fractional},
+		{Dim: 3, Metric: metric.Chebyshev}, {Dim: 16, Metric: fractional}, {Dim: 2, Metric: metric.Sky}, {Dim: 2, Metric: periodic(t)},
 	}
 	proptest.Check(t, 600, func(t *rapid.T) {
 		opts := rapid.SampledFrom(spaces).Draw(t, "space")
@@ -85,6 +89,29 @@ func TestExactRoundTrips(t *testing.T) {
 			}
 		}
 	})
+}
+
+func periodic(t *testing.T) metric.Metric {
+	m, err := metric.Periodic(0.1, 0)
+	formattest.Must(t, err)
+	return m
+}
+
+func TestCSVKeepsSkyAndPeriodic(t *testing.T) {
+	point := datafile.Point{ID: "a", Coords: []float64{350, -2}, Data: []byte(`{"RA":"1","metric":"geo"}`)}
+	for m, header := range map[metric.Metric]string{metric.Sky: "id,ra,dec,data_RA,metric\n", periodic(t): "id,x,y,metric,RA,data_metric\n"} {
+		var file strings.Builder
+		formattest.Must(t, datafile.Write(&file, sequenceOf(point), datafile.WriteOptions{Format: "csv", Dim: 2, Metric: m}))
+		formattest.MustContain(t, file.String(), header)
+		formattest.Case{File: file.String(), Opts: datafile.Options{SkipData: true}, Want: m.String() + " a[350 -2]"}.Check(t)
+	}
+}
+
+func TestParquetGeometryStaysWithinCRS84(t *testing.T) {
+	var file strings.Builder
+	formattest.Must(t, datafile.Write(&file, sequenceOf(exported...), datafile.WriteOptions{Format: "parquet", Dim: 2, Metric: metric.Geo}))
+	foreign := strings.Replace(file.String(), "\x04cpdb", "\x04none", 1) // as another program sees it
+	formattest.Case{File: foreign, Opts: datafile.Options{SkipData: true}, Want: "geo =1+1[-1.5 2] #2[-160 1e-07]"}.Check(t)
 }
 
 func TestNoPointsRoundTrip(t *testing.T) {

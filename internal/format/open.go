@@ -3,7 +3,6 @@ package format
 import (
 	"bytes"
 	"fmt"
-	"strings"
 
 	"github.com/cpdb/cpdb/internal/format/delimited"
 	"github.com/cpdb/cpdb/internal/format/extxyz"
@@ -53,7 +52,7 @@ func openUnwrapped(src *table.Source, asked *table.Format) (*table.Table, error)
 	case asked != nil && asked.HasSignature != nil:
 		return nil, fmt.Errorf("this does not start as a file in the %s format does", asked.Name)
 	}
-	if err := refuse(head); err != nil {
+	if err := refuse(src, asked); err != nil {
 		return nil, err
 	}
 	return openText(src, asked)
@@ -74,7 +73,7 @@ func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
 	case claimant != nil:
 		return openAs(claimant, src)
 	case bytes.ContainsAny(line[:min(len(line), 200)], "\x00\x01\x02\x03"):
-		return nil, fmt.Errorf("this is binary data in none of the formats that cpdb reads: %s", strings.Join(Readable(), ", "))
+		return nil, errBinary()
 	}
 	extension := src.Extension()
 	return openAs(first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }), src)

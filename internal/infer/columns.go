@@ -9,6 +9,7 @@ import (
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/space"
+	"github.com/cpdb/cpdb/internal/table"
 )
 
 // FindColumn returns the column that a flag's value stands for: a number from
@@ -82,4 +83,16 @@ func CoordsNamedIn(names []string, spec string) []int {
 		return sets[0].Columns[:min(2, len(sets[0].Columns))]
 	}
 	return nil
+}
+
+// IsUnitsRow reports whether a row has a unit under each coordinate's name; spec is the value of --coords.
+func IsUnitsRow(t *table.Table, row *table.Row, spec string) bool {
+	columns, err := findColumns(t.Columns, spec)
+	if spec == "" || err != nil {
+		columns = CoordsNamedIn(t.Columns, "")
+	}
+	return len(columns) > 0 && !slices.ContainsFunc(columns, func(column int) bool {
+		v := row.At(column)
+		return v.Kind != table.Text || CoordsInValue(v) > 0 || !colname.IsUnit(string(v.Text))
+	})
 }

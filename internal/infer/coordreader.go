@@ -2,8 +2,10 @@ package infer
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/crs"
@@ -12,11 +14,13 @@ import (
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
+	"github.com/cpdb/cpdb/metric"
 )
 
 var (
 	errLetterO = errors.New("has the hemisphere O, which is west in some languages and east in others; write W or E")
 	errSwapped = errors.New("has the hemisphere of the other axis; longitude and latitude may be swapped")
+	errClock   = errors.New("is stored as minutes and seconds of time, and may have been degrees and minutes; format the cells as text and type them again")
 	errAngle   = errors.New("is an angle, which needs --metric geo")
 )
 
@@ -25,36 +29,54 @@ type CoordReader struct {
 	colname.Set
 	table *table.Table
 
-	degrees     bool   // the first two columns hold longitude and latitude
-	hemispheres [2]int // the columns with their hemisphere letters, or -1
+	degrees     bool           // the first two columns hold angles
+	sky         bool           // which are a right ascension and a declination
+	units       []colname.Unit // of those two, or nil if both are in degrees
+	hemispheres [2]int         // the columns with their hemisphere letters, or -1
 	numbers     number.Parser
+	sawHours    bool
 
-	pairs, latFirst bool // what the name of a Whole column says
-	position        positionParser
+	// Of a Whole column:
+	pairs    bool // two numbers in a text will do
+	latFirst bool
+	position positionParser
+	declared crs.System // by the values of the sample, once Roles has looked
+	checks   bool       // that later values declare the same
 }
 
-func newCoordReader(t *table.Table, set colname.Set, degrees bool, mark byte, sample []table.Row) *CoordReader {
-	r := &CoordReader{Set: set, table: t, degrees: degrees, hemispheres: [2]int{-1, -1}}
-	r.numbers = number.Parser{Mark: mark, Small: degrees}
+// coordReader returns a reader of some columns under a metric, which is zero if it is yet to be chosen.
+func (s *sample) coordReader(set colname.Set, m metric.Metric) *CoordReader {
+	r := &CoordReader{Set: set, table: s.table, hemispheres: [2]int{-1, -1}}
+	r.sky = set.Kind == colname.RADec || m == metric.Sky && set.Kind != colname.LonLat
+	r.degrees = r.sky || m == metric.Geo || set.Kind == colname.LonLat
+	r.numbers = number.Parser{Mark: s.opts.DecimalMark, Small: r.degrees}
+	names := s.table.Columns
 	if set.Kind == colname.Whole {
-		r.latFirst, r.pairs = colname.LatFirst(t.Columns[set.Columns[0]])
-		r.latFirst = r.latFirst && r.pairs
+		latFirst, both := colname.LatFirst(names[set.Columns[0]])
+		r.latFirst, r.pairs = latFirst && both, both || s.holdsPairs(set.Columns[0])
 		return r
 	}
-	if degrees && len(set.Columns) > 1 {
-		if lon, lat := set.Columns[0]+1, set.Columns[1]+1; holdsOnly(sample, lon, "EW") && holdsOnly(sample, lat, "NS") {
+	if r.degrees && len(set.Columns) > 1 {
+		if lon, lat := set.Columns[0]+1, set.Columns[1]+1; holdsOnly(s.rows, lon, "EW") && holdsOnly(s.rows, lat, "NS") {
 			r.hemispheres = [2]int{lon, lat}
 		}
+		units := []colname.Unit{colname.UnitOf(names[set.Columns[0]]), colname.UnitOf(names[set.Columns[1]])}
+		if (units[0] != colname.Degree || units[1] != colname.Degree) && (isAngular(m) || m == metric.Metric{}) {
+			r.units = units
+		}
 	}
-	for i := range sample {
+	for i := range s.rows {
 		for _, column := range set.Columns {
-			if v := sample[i].At(column); v.Kind == table.Text {
+			if v := s.rows[i].At(column); v.Kind == table.Text {
 				r.numbers.Observe(v.Text)
 			}
 		}
 	}
 	return r
 }
+
+// ReadsHours reports whether right ascensions have been read as hours.
+func (r *CoordReader) ReadsHours() bool { return r.sawHours || r.units != nil }
 
 // Numbers returns the parser of the coordinates, which knows the decimal mark that they have shown.
 func (r *CoordReader) Numbers() *number.Parser { return &r.numbers }
@@ -63,7 +85,7 @@ func (r *CoordReader) Numbers() *number.Parser { return &r.numbers }
 func holdsOnly(sample []table.Row, column int, letters string) bool {
 	found := false
 	for i := range sample {
-		if v := sample[i].At(column); !v.IsBlank() {
+		if v := sample[i].At(column); !isMissing(v) {
 			if len(v.Text) != 1 || !bytes.ContainsAny(v.Text, letters) {
 				return false
 			}
@@ -90,22 +112,38 @@ func (r *CoordReader) Read(dst []float64, row *table.Row) ([]float64, error) {
 		if err == nil && axis < 2 && r.hemispheres[axis] >= 0 {
 			x, err = r.inColumnHemisphere(x, row.At(r.hemispheres[axis]).Text, axis)
 		}
-		if err != nil {
+		switch {
+		case err == nil:
+			dst = append(dst, x)
+		case isMissing(v):
+			missing = notation.ErrEmpty
+		default:
 			return dst, r.badValue(column, v, err)
 		}
-		dst = append(dst, x)
 	}
 	return dst, missing
 }
 
+// isMissing reports whether v is blank, or is what R, pandas, Python or a database writes for a blank.
+func isMissing(v *table.Value) bool {
+	switch string(v.Text) {
+	case "NA", "<NA>", "None", "NULL", "null", `\N`:
+		return true
+	}
+	return v.IsBlank()
+}
+
 func (r *CoordReader) readWhole(dst []float64, v *table.Value) ([]float64, error) {
-	if v.IsBlank() {
+	if isMissing(v) {
 		return dst, notation.ErrEmpty
 	}
 	start := len(dst)
 	dst, err := r.position.parse(dst, v, r.pairs)
 	switch {
-	case err == nil && r.latFirst && r.position.srid == 0 && !r.position.lonLat && len(dst) > start+1:
+	case err == nil && r.checks && r.position.system != r.declared && !r.suits(r.position.system):
+		return dst, table.WholeFile(fmt.Errorf("column %s: this point is in the coordinate system %s, unlike those above it",
+			quote.Text(r.table.Label(r.Columns[0])), quote.Text(r.position.system.Name)))
+	case err == nil && r.latFirst && r.position.system.Kind == crs.Undeclared && !r.position.lonLat && len(dst) > start+1:
 		slices.Reverse(dst[start : start+2])
 	case err != nil && !isLeftOut(err):
 		err = r.badValue(r.Columns[0], v, err)
@@ -113,24 +151,56 @@ func (r *CoordReader) readWhole(dst []float64, v *table.Value) ([]float64, error
 	return dst, err
 }
 
-func (r *CoordReader) coordinate(v *table.Value, axis int) (float64, error) {
+// suits reports whether a point in a system can be measured with the others.
+// Geographic systems differ by some metres, and projected ones by any distance.
+func (r *CoordReader) suits(system crs.System) bool {
+	return system.Kind == crs.Undeclared || system.Kind == crs.Geographic && r.declared.Kind == crs.Geographic
+}
+
+func (r *CoordReader) coordinate(v *table.Value, axis int) (x float64, err error) {
 	switch v.Kind {
 	case table.Float:
-		return v.Number, nil
-	case table.JSON:
-		if x, ok := number.Parse(v.Text); ok {
-			return x, nil
+		if r.degrees && axis < 2 && bytes.IndexByte(v.Text, ':') >= 0 {
+			return r.clockAngle(v, axis)
 		}
-		return 0, number.ErrNotNumber
+		x = v.Number
+	case table.JSON:
+		var ok bool
+		if x, ok = number.Parse(v.Text); !ok {
+			return 0, number.ErrNotNumber
+		}
+	default:
+		x, err = r.numbers.Parse(v.Text)
+		if err != nil && errors.Is(err, number.ErrNotNumber) {
+			return r.angle(v.Text, axis)
+		}
 	}
-	x, err := r.numbers.Parse(v.Text)
-	if err != nil && errors.Is(err, number.ErrNotNumber) {
-		return r.angle(v.Text, axis)
+	if axis < len(r.units) {
+		x = x * r.units[axis].Degrees / r.units[axis].Per
 	}
 	return x, err
 }
 
+// clockAngle reads an angle such as 48:52:51 that a spreadsheet took for a time, and so stored in days.
+func (r *CoordReader) clockAngle(v *table.Value, axis int) (float64, error) {
+	const microsecondsInHour = 3600e6
+	hours := math.Round(v.Number*24*microsecondsInHour) / microsecondsInHour
+	switch {
+	case hours < 1 && bytes.Count(v.Text, []byte(":")) == 1 && bytes.ContainsAny(v.Text, ".,"):
+		return 0, errClock
+	case r.sky && axis == 0:
+		r.sawHours = true
+		return 15 * hours, nil
+	}
+	return hours, nil
+}
+
 func (r *CoordReader) angle(text []byte, axis int) (float64, error) {
+	if r.sky && axis < 2 {
+		x, err := notation.SkyAngle(text, axis == 0)
+		r.sawHours = r.sawHours || axis == 0 && err == nil
+		return x, err
+	}
 	x, hemisphere, err := notation.Angle(text)
 	switch {
 	case err != nil:
@@ -175,7 +245,7 @@ func (r *CoordReader) badValue(column int, v *table.Value, cause error) error {
 		value = quote.Shorten(v.AppendJSON(nil))
 	}
 	err := fmt.Errorf("column %s: %s %w", quote.Text(r.table.Label(column)), value, cause)
-	if errors.Is(cause, number.ErrAmbiguous) || errors.Is(cause, errLetterO) {
+	if errors.Is(cause, number.ErrAmbiguous) || errors.Is(cause, errLetterO) || errors.Is(cause, errClock) {
 		return table.WholeFile(err)
 	}
 	return err
@@ -191,13 +261,19 @@ func (r *CoordReader) firstPoint(sample []table.Row) []float64 {
 	return nil
 }
 
-// system is what the columns' names or values say that the coordinates are.
-func (r *CoordReader) system(sample []table.Row) crs.System {
-	r.firstPoint(sample)
-	if r.position.srid == 0 && (r.Kind == colname.LonLat || r.pairs || r.position.lonLat) {
-		return crs.LonLat
+// system returns the first system that a value of the sample names. If none does,
+// lonLat says whether the names or the values are those of longitudes and latitudes.
+func (r *CoordReader) system(sample []table.Row) (named crs.System, lonLat bool) {
+	if r.Kind != colname.Whole {
+		return named, r.Kind == colname.LonLat
 	}
-	return crs.SRID(r.position.srid)
+	_, lonLat = colname.LatFirst(r.table.Columns[r.Columns[0]])
+	for i := range sample {
+		if _, err := r.Read(nil, &sample[i]); err == nil {
+			named, lonLat = cmp.Or(named, r.position.system), lonLat || r.position.lonLat
+		}
+	}
+	return named, lonLat
 }
 
 // values returns all the coordinates that can be read in the sample.

@@ -27,7 +27,7 @@ func (s *sample) chooseCoords() (colname.Set, error) {
 	case len(t.Coords) > 0:
 		return s.classify(t.Coords), nil
 	}
-	candidates := s.candidates()
+	candidates := s.skyOrNot(s.candidates())
 	if len(candidates) == 0 {
 		return s.unnamedCoords()
 	}
@@ -41,8 +41,8 @@ func (s *sample) chooseCoords() (colname.Set, error) {
 	return chosen.Set, nil
 }
 
-// classify says what given columns are. Under geo, or with no metric named,
-// columns called latitude and longitude are put in the right order.
+// classify says what given columns are. On a sphere, or with no metric named, columns called
+// latitude and longitude, or declination and right ascension, are put in the right order.
 func (s *sample) classify(columns []int) colname.Set {
 	set := colname.Set{Kind: colname.Cartesian, Columns: slices.Clone(columns)}
 	if len(columns) == 1 {
@@ -53,12 +53,18 @@ func (s *sample) classify(columns []int) colname.Set {
 	}
 	first, _ := colname.AxisOf(s.table.Columns[columns[0]])
 	second, _ := colname.AxisOf(s.table.Columns[columns[1]])
+	skyAxes := [2]int{colname.SkyAxis(s.table.Columns[columns[0]]), colname.SkyAxis(s.table.Columns[columns[1]])}
 	asked := s.opts.Metric
 	switch {
 	case len(columns) > 3:
+	case len(columns) == 2 && skyAxes == [2]int{0, 1}:
+		set.Kind = colname.RADec
+	case len(columns) == 2 && skyAxes == [2]int{1, 0} && (asked == metric.Sky || asked == metric.Metric{}):
+		set.Kind = colname.RADec
+		slices.Reverse(set.Columns)
 	case first == colname.Lon && second == colname.Lat:
 		set.Kind = colname.LonLat
-	case first == colname.Lat && second == colname.Lon && (asked == metric.Geo || asked == metric.Metric{}):
+	case first == colname.Lat && second == colname.Lon && (isAngular(asked) || asked == metric.Metric{}):
 		set.Kind = colname.LonLat
 		slices.Reverse(set.Columns[:2])
 	}
@@ -77,7 +83,7 @@ func (s *sample) candidates() []*CoordReader {
 	slices.SortStableFunc(sets, colname.Compare)
 	var readable, doubtful []*CoordReader
 	for _, set := range sets {
-		r := s.coordReader(set, s.expectedMetric() == metric.Geo)
+		r := s.coordReader(set, s.expectedMetric())
 		switch {
 		case set.Kind == colname.Series && s.table.Unnamed:
 		case r.firstPoint(s.rows) != nil:
@@ -96,15 +102,48 @@ func (s *sample) rank(readable, doubtful []*CoordReader) []*CoordReader {
 		(readable[0].Kind == colname.Series || readable[0].Affixed && !doubtful[0].Affixed)) {
 		return doubtful[:1]
 	}
-	if m := s.expectedMetric(); m != metric.Geo && m != (metric.Metric{}) {
+	if m := s.expectedMetric(); !isAngular(m) && m != (metric.Metric{}) {
 		planar := slices.DeleteFunc(slices.Clone(readable), func(r *CoordReader) bool {
-			return r.Kind == colname.LonLat || r.Kind == colname.Series
+			return r.Kind == colname.LonLat || r.Kind >= colname.RADec
 		})
 		if len(planar) > 0 {
 			return planar
 		}
 	}
 	return readable
+}
+
+// skyOrNot keeps the candidates on the sky, or else the others. Plain names such as x and y
+// come first, unless the sky is asked for; names such as X_IMAGE and ecl_lon come after it.
+func (s *sample) skyOrNot(candidates []*CoordReader) []*CoordReader {
+	var sky, others []*CoordReader
+	for _, r := range candidates {
+		if r.Kind == colname.RADec {
+			sky = append(sky, r)
+		} else {
+			others = append(others, r)
+		}
+	}
+	switch m := s.expectedMetric(); {
+	case len(sky) == 0 || len(others) == 0:
+		return candidates
+	case m == metric.Sky:
+		return sky
+	case m != metric.Metric{}:
+		return others
+	}
+	kept, passed := others, sky
+	if !sky[0].Affixed && (others[0].Affixed || others[0].Kind == colname.Series) {
+		kept, passed = sky, others
+	}
+	if passed[0].Kind != colname.Series {
+		s.warnOfRival(passed[0])
+	}
+	return kept
+}
+
+func (s *sample) warnOfRival(rival *CoordReader) {
+	s.messages.Warn(0, "other columns hold coordinates too (%s takes those)", s.table.CoordsFlag(rival.Columns))
 }
 
 // holdsPoints reports whether each value of a column looks to be a whole point.
@@ -114,7 +153,7 @@ func (s *sample) holdsPoints(column int) bool {
 	var p positionParser
 	for i := range s.rows {
 		v := s.rows[i].At(column)
-		if v.IsBlank() {
+		if isMissing(v) {
 			continue
 		}
 		_, err := p.parse(nil, v, false)
@@ -158,7 +197,7 @@ func (s *sample) outranks(chosen, other *CoordReader) bool {
 	case other.Kind == colname.Series:
 		return chosen.Kind != colname.Series
 	case chosen.Kind == other.Kind && other.Affixed && !chosen.Affixed:
-		s.messages.Warn(0, "other columns hold coordinates too (%s takes those)", s.table.CoordsFlag(other.Columns))
+		s.warnOfRival(other)
 		return true
 	case chosen.Kind == other.Kind:
 		return false
@@ -179,26 +218,34 @@ func couldBeDegrees(point []float64) bool {
 // price or age, so with those it only suggests.
 func (s *sample) unnamedCoords() (colname.Set, error) {
 	t := s.table
-	var numeric []int
+	var numeric, pairs []int
 	for column, name := range t.Columns {
-		if s.isNumeric(column) && colname.IDRank(name) == 0 && !slices.Contains(s.taken, column) {
+		switch {
+		case colname.IDRank(name) > 0 || slices.Contains(s.taken, column):
+		case s.isNumeric(column):
 			numeric = append(numeric, column)
+		case s.holdsPairs(column):
+			pairs = append(pairs, column)
 		}
 	}
 	switch {
+	case len(pairs) > 1 && (len(numeric) < 2 || !t.Unnamed):
+		return colname.Set{}, fmt.Errorf("two columns could hold the points (%s or %s settles it)", t.CoordsFlag(pairs[:1]), t.CoordsFlag(pairs[1:2]))
+	case len(pairs) == 1 && (len(numeric) < 2 || colname.IsPlace(t.Columns[pairs[0]])):
+		return colname.Set{Kind: colname.Whole, Columns: pairs}, nil
 	case len(numeric) == 0:
 		return colname.Set{}, fmt.Errorf("found no coordinates in the columns %s (--coords names them)", quote.List(t.Columns))
 	case len(numeric) == 1 && strings.EqualFold(t.Columns[numeric[0]], "x") && len(t.Columns) <= 2:
 	case !t.Unnamed:
-		return colname.Set{}, fmt.Errorf("none of the columns %s is named like a coordinate (%s takes those with numbers)",
-			quote.List(t.Columns), t.CoordsFlag(numeric))
+		return colname.Set{}, fmt.Errorf("none of the columns %s is named like a coordinate (%s)",
+			quote.List(t.Columns), s.adviseCoords(numeric, numeric))
 	case len(numeric) == 1 && len(t.Columns) > 1:
 		return colname.Set{}, fmt.Errorf("only one column has numbers (%s takes it; --delimiter splits rows another way)",
 			t.CoordsFlag(numeric))
 	default:
 		if likely := s.withoutLabels(numeric); len(likely) < len(numeric) {
-			return colname.Set{}, fmt.Errorf("with no header, not every numeric column looks like a coordinate (%s or %s settles it)",
-				t.CoordsFlag(likely), t.CoordsFlag(numeric))
+			return colname.Set{}, fmt.Errorf("with no header, not every numeric column looks like a coordinate (%s)",
+				s.adviseCoords(numeric, likely))
 		}
 	}
 	return colname.Set{Kind: colname.Cartesian, Columns: numeric}, nil
@@ -214,7 +261,7 @@ func (s *sample) withoutLabels(columns []int) []int {
 	var fractional []int
 	counts := len(s.rows) > 1
 	for _, column := range columns {
-		r := s.coordReader(colname.Set{Kind: colname.Cartesian, Columns: []int{column}}, false)
+		r := s.coordReader(colname.Set{Kind: colname.Cartesian, Columns: []int{column}}, metric.Euclidean)
 		values := r.values(s.rows)
 		if slices.ContainsFunc(values, func(x float64) bool { return x != math.Trunc(x) }) {
 			fractional = append(fractional, column)

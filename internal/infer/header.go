@@ -147,8 +147,12 @@ func (top *Top) byShape() Heading {
 		return h
 	}
 	h := Heading{FirstLine: rows[first].Line, Width: width}
-	if first > 0 && top.canHead(&rows[first-1], &rows[first], numeric) {
-		h = headedBy(&rows[first-1])
+	start := first // of the data, whose first rows may have no point
+	for start > 0 && len(numeric) > 0 && rows[start-1].lacksAll(numeric) {
+		start--
+	}
+	if start > 0 && top.canHead(&rows[start-1], &rows[first], numeric) {
+		h = headedBy(&rows[start-1])
 	}
 	h.fits, h.misfits = CountNumbers(rows[first:])
 	if !top.Partial || h.Header != nil || h.fits >= 2 && 2*h.fits >= h.misfits {
@@ -165,7 +169,7 @@ func (top *Top) canHead(header, row *TopRow, numeric []int) bool {
 
 // NewTable returns a table with the heading's columns. It stops where a row might be either header or data.
 func (top *Top) NewTable(h Heading, format string, src *table.Source) (*table.Table, error) {
-	t := &table.Table{Description: format, Unnamed: h.Header == nil}
+	t := &table.Table{Description: format, Unnamed: h.Header == nil || h.Header.countsFromZero()}
 	switch {
 	case h.Header == nil && src.Options.HeaderLine > 0:
 		return nil, fmt.Errorf("--header %d: that line is blank, or not among the first %d rows", src.Options.HeaderLine, TopRows)

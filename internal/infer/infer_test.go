@@ -1,6 +1,7 @@
 package infer_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/cpdb/cpdb/internal/datafile"
@@ -44,4 +45,4 @@ var roleCases = []formattest.Case{
 
 func TestRoles(t *testing.T) { formattest.CheckAll(t, roleCases) }
 
-func FuzzRoles(f *testing.F) { formattest.Fuzz(f, roleCases) }
+func FuzzRoles(f *testing.F) { formattest.Fuzz(f, slices.Concat(roleCases, spellingCases)) }

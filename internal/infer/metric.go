@@ -8,7 +8,6 @@ import (
 	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/quote"
-	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -21,23 +20,34 @@ func MetricIn(v *table.Value) (m metric.Metric) {
 	return m
 }
 
-// systemOf returns the coordinate system of some columns. What the file declares comes first.
+func isAngular(m metric.Metric) bool { return m == metric.Geo || m == metric.Sky }
+
+// systemOf returns the coordinate system of some columns: the one that their values name, else the file's.
 func (r *Roles) systemOf(columns []int) crs.System {
 	t := r.table
 	declared := slices.Equal(columns, t.Coords) || len(t.Coords) == 3 && slices.Equal(columns, t.Coords[:2]) // without the height
-	if declared && (t.CRS.Kind != crs.Undeclared || t.Exported) {
+	switch {
+	case r.named.Kind != crs.Undeclared:
+		return r.named
+	case declared && (t.CRS.Kind != crs.Undeclared || t.Exported):
 		return t.CRS
+	case r.lonLat:
+		return crs.LonLat
 	}
-	return r.system
+	return crs.System{}
 }
 
 // chooseMetric weighs the flag, the file and the database. The flag may overrule
 // the file, but nothing makes degrees of coordinates that are declared not to be.
-func (r *Roles) chooseMetric(columns []int) (metric.Metric, error) {
+func (r *Roles) chooseMetric(set colname.Set) (metric.Metric, error) {
 	var none metric.Metric
-	system, asked, implied, stored := r.systemOf(columns), r.opts.Metric, r.table.Metric, r.opts.StoredMetric
-	if implied == none && system.Kind == crs.Geographic {
+	system, asked, implied, stored := r.systemOf(set.Columns), r.opts.Metric, r.table.Metric, r.opts.StoredMetric
+	switch {
+	case implied != none:
+	case system.Kind == crs.Geographic:
 		implied = metric.Geo
+	case set.Kind == colname.RADec:
+		implied = metric.Sky
 	}
 	m := cmp.Or(asked, implied, stored, metric.Euclidean)
 	if err := checkSystem(system, m, asked != none); err != nil {
@@ -52,7 +62,7 @@ func (r *Roles) chooseMetric(columns []int) (metric.Metric, error) {
 
 // checkSystem refuses a metric that does not suit a system, or that only the user can choose.
 func checkSystem(system crs.System, m metric.Metric, asked bool) error {
-	angular, name := m == metric.Geo || m == metric.Sky, quote.Text(system.Name)
+	angular, name := isAngular(m), quote.Text(system.Name)
 	switch kind := system.Kind; {
 	case kind == crs.Cartesian && angular:
 		return fmt.Errorf("the coordinates are projected, not degrees, so the metric cannot be %v"+
@@ -85,14 +95,15 @@ func (s *sample) withoutAltitude(set colname.Set) []int {
 // AltitudeIsData ends a warning about an altitude.
 const AltitudeIsData = "under geo an altitude is not a coordinate, so it is kept in data"
 
-// hintAtGeo points out that geometries which name no CRS may be in degrees.
-func (r *Roles) hintAtGeo(s *sample, first []float64) {
-	if s.expectedMetric() != (metric.Metric{}) || r.Metric == metric.Geo || r.Native || !couldBeDegrees(first) ||
-		r.systemOf(r.Coords.Columns).Kind != crs.Undeclared {
+// findDeclaredMetric takes the metric that the first row names. In cpdb's own form that may be any.
+// Elsewhere a column called metric may be anything, so only a periodic box counts, as export writes it.
+func (r *Roles) findDeclaredMetric(s *sample) {
+	if len(s.rows) == 0 || r.table.Exported {
 		return
 	}
-	if !slices.ContainsFunc(s.rows, func(row table.Row) bool { return rawjson.IsContainer(row.At(r.Coords.Columns[0]).Text) }) {
-		r.messages.Warn(0, "the points name no CRS; if they are longitudes and latitudes, add --metric geo")
+	column := slices.Index(r.table.Columns, table.MetricKey)
+	if m := MetricIn(s.rows[0].At(column)); r.Native || m.Sides() != nil {
+		r.table.Metric, r.MetricColumn = m, column
 	}
 }
 
@@ -104,7 +115,7 @@ func (r *Roles) CheckAtEnd() error {
 	if err := checkSystem(r.systemOf(r.Coords.Columns), r.Metric, r.opts.Metric != metric.Metric{}); err != nil {
 		return err
 	}
-	m, err := r.chooseMetric(r.Coords.Columns)
+	m, err := r.chooseMetric(r.Coords.Set)
 	if err == nil && m != r.Metric {
 		return fmt.Errorf("the file names its coordinate system only after its rows, which were read as %v"+
 			" (--metric %v reads them as it says)", r.Metric, m)
@@ -115,6 +126,6 @@ func (r *Roles) CheckAtEnd() error {
 // Declare chooses the metric again, for a table that only now tells its own. That may be the zero value.
 func (r *Roles) Declare(m metric.Metric) (err error) {
 	r.table.Metric = m
-	r.Metric, err = r.chooseMetric(r.Coords.Columns)
+	r.Metric, err = r.chooseMetric(r.Coords.Set)
 	return err
 }

@@ -3,9 +3,9 @@ package infer
 import (
 	"bytes"
 	"errors"
-	"regexp"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/number"
@@ -14,14 +14,16 @@ import (
 	"github.com/cpdb/cpdb/internal/text"
 )
 
-// numberPair matches text such as "48.85, 2.35" and "(48.85 2.35)".
-var numberPair = regexp.MustCompile(`^\(?\s*([-+]?\d+(?:\.\d+)?)(?:\s*[,;]\s*|\s+)([-+]?\d+(?:\.\d+)?)\s*\)?$`)
-
 // A positionParser parses values that each hold a whole point.
 type positionParser struct {
-	// What the last value said of itself: its SRID, or that it is a longitude and a latitude.
-	srid   int
+	// What the last value said of itself: the system that it named, or that it is a longitude and a latitude.
+	system crs.System
 	lonLat bool
+
+	// The last system named, and how, since the next value most likely names it too.
+	named  crs.System
+	srid   int
+	member []byte
 
 	items []rawjson.Item
 
@@ -33,14 +35,15 @@ type positionParser struct {
 // parse appends the coordinates of a JSON array, a GeoJSON point, an object
 // with axes for keys, WKT or WKB. With pairs, two numbers in a text will do.
 // The error is ErrNotGeometry if the value does not even look like a point.
-func (p *positionParser) parse(dst []float64, v *table.Value, pairs bool) (_ []float64, err error) {
-	p.srid, p.lonLat = 0, false
+func (p *positionParser) parse(dst []float64, v *table.Value, pairs bool) ([]float64, error) {
+	p.system, p.lonLat = crs.System{}, false
 	if v.Kind == table.JSON {
 		if coords, ok := appendPlainArray(dst, v.Text); ok {
 			return coords, nil
 		}
 	}
 	if rawjson.IsContainer(v.Text) {
+		var err error
 		if p.items, err = rawjson.Split(p.items[:0], v.Text); err != nil {
 			return dst, notation.ErrNotGeometry
 		}
@@ -54,7 +57,13 @@ func (p *positionParser) parse(dst []float64, v *table.Value, pairs bool) (_ []f
 			return appendNumbers(dst, []rawjson.Item{{Value: m[1]}, {Value: m[2]}})
 		}
 	}
-	dst, p.srid, err = notation.Geometry(dst, v.Text)
+	dst, srid, err := notation.Geometry(dst, v.Text)
+	if srid != 0 {
+		if srid != p.srid {
+			p.named, p.srid, p.member = crs.SRID(srid), srid, nil
+		}
+		p.system = p.named
+	}
 	return dst, err
 }
 
@@ -77,27 +86,59 @@ func appendPlainArray(dst []float64, array []byte) (_ []float64, ok bool) {
 	return dst, true
 }
 
-func (p *positionParser) parseObject(dst []float64) (_ []float64, err error) {
-	shape := rawjson.Text(rawjson.Find(p.items, "type"))
-	switch coordinates := rawjson.Find(p.items, "coordinates"); {
-	case string(shape) == "Point" && coordinates != nil:
-		p.lonLat = true
-		if p.items, err = rawjson.Split(p.items[:0], coordinates); err != nil || len(p.items) == 1 ||
-			coordinates[0] != '[' && string(coordinates) != "null" {
-			return dst, notation.ErrNotGeometry
+func (p *positionParser) parseObject(dst []float64) ([]float64, error) {
+	var shape, coordinates []byte
+	for _, item := range p.items {
+		switch string(item.Key) {
+		case "type":
+			shape = rawjson.Text(item.Value)
+		case "coordinates":
+			coordinates = item.Value
+		case "rings", "paths": // Esri's polygons and lines
+			if item.Value[0] == '[' {
+				return dst, notation.ErrNotPoint
+			}
+		case crs.GeoJSONKey, crs.EsriKey:
+			if item.Value[0] == '{' {
+				p.readSystem(item.Value)
+			}
 		}
-		return appendNumbers(dst, p.items[:min(3, len(p.items))])
+	}
+	if string(shape) == "MultiPoint" {
+		if points, err := rawjson.Split(p.items[:0], coordinates); err == nil && len(points) == 1 {
+			shape, coordinates = []byte("Point"), points[0].Value
+		}
+	}
+	switch {
+	case string(shape) == "Point" && coordinates != nil:
+		return p.parseGeoJSON(dst, coordinates)
 	case notation.IsOtherShape(shape):
 		return dst, notation.ErrNotPoint
 	}
 	return p.parseAxes(dst)
 }
 
+func (p *positionParser) readSystem(member []byte) {
+	if !bytes.Equal(member, p.member) {
+		p.named, p.srid, p.member = crs.FromMember(member), 0, bytes.Clone(member)
+	}
+	p.system = p.named
+}
+
+func (p *positionParser) parseGeoJSON(dst []float64, coordinates []byte) (_ []float64, err error) {
+	p.lonLat = true
+	p.items, err = rawjson.Split(p.items[:0], coordinates)
+	if err != nil || len(p.items) == 1 || coordinates[0] != '[' && string(coordinates) != "null" {
+		return dst, notation.ErrNotGeometry
+	}
+	return appendNumbers(dst, p.items[:min(3, len(p.items))])
+}
+
 // parseAxes reads an object such as {"lat": 48.85, "lng": 2.35}.
 func (p *positionParser) parseAxes(dst []float64) ([]float64, error) {
 	if !slices.EqualFunc(p.keys, p.items, func(key string, item rawjson.Item) bool { return key == string(item.Key) }) {
 		p.keys = rawjson.Keys(p.items)
-		p.sets = colname.Sets(p.keys)
+		p.sets = slices.DeleteFunc(colname.Sets(p.keys), func(set colname.Set) bool { return set.Kind == colname.RADec })
 	}
 	if len(p.sets) != 1 || p.sets[0].Kind != colname.LonLat && p.sets[0].Kind != colname.Cartesian {
 		return dst, notation.ErrNotGeometry

@@ -51,8 +51,11 @@ type Roles struct {
 	table    *table.Table
 	messages *table.Messages
 	opts     Options
-	system   crs.System // as the names or the values of the coordinates give it
-	seen     int        // how many of the table's columns have been looked at
+	seen     int // how many of the table's columns have been looked at
+
+	// What the coordinates' names and values say: the system that they name, or that they are longitudes and latitudes.
+	named  crs.System
+	lonLat bool
 }
 
 // NewRoles returns the roles of a table before any row has been seen.
@@ -161,29 +164,34 @@ func (r *Roles) locate(s *sample) error {
 	}
 	t := s.table
 	r.Native = t.Exported || t.Keyed && t.Typed && set.Kind == colname.Whole && t.Columns[set.Columns[0]] == table.CoordsKey
-	if r.Native && t.Keyed {
-		t.Metric = MetricIn(s.rows[0].At(slices.Index(t.Columns, table.MetricKey)))
+	r.findDeclaredMetric(s)
+	asWritten := s.coordReader(set, metric.Euclidean)
+	r.named, r.lonLat = asWritten.system(s.rows)
+	if asWritten.pairs && !r.lonLat {
+		if r.lonLat, err = s.orderPairs(asWritten); err != nil {
+			return err
+		}
 	}
-	r.system = s.coordReader(set, false).system(s.rows)
-	if r.Metric, err = r.chooseMetric(set.Columns); err != nil {
+	if r.Metric, err = r.chooseMetric(set); err != nil {
 		return err
 	}
 	if r.Metric == metric.Geo {
 		set.Columns = s.withoutAltitude(set)
 	}
-	r.Coords = s.coordReader(set, r.Metric == metric.Geo)
+	c := s.coordReader(set, r.Metric)
+	c.latFirst, c.declared, c.checks = asWritten.latFirst, r.systemOf(set.Columns), true
+	r.Coords = c
+	r.hintAtGeo(s)
 	return r.findDim(s)
 }
 
 func (r *Roles) findDim(s *sample) error {
 	r.Dim = len(r.Coords.Columns)
 	if r.Coords.Kind == colname.Whole {
-		first := r.Coords.firstPoint(s.rows)
-		r.Dim = cmp.Or(r.opts.StoredDim, r.table.Dim, len(first))
-		if r.Metric == metric.Geo {
+		r.Dim = cmp.Or(r.opts.StoredDim, r.table.Dim, len(r.Coords.firstPoint(s.rows)))
+		if isAngular(r.Metric) {
 			r.Dim = 2
 		}
-		r.hintAtGeo(s, first)
 	}
 	if stored := r.opts.StoredDim; stored != 0 && r.Dim != stored {
 		return fmt.Errorf("wrong dimension: %s gives %d coordinates, but the database has %d (--coords chooses the columns)",
@@ -214,7 +222,7 @@ func (r *Roles) AddColumns() error {
 
 // IsData reports whether a column belongs in a point's data, having no role that uses it up.
 func (r *Roles) IsData(column int) bool {
-	if column == r.ID || column == r.Expires ||
+	if column == r.ID || column == r.Expires || column == r.MetricColumn && !r.Native ||
 		slices.Contains(r.Coords.Columns, column) || slices.Contains(r.Coords.hemispheres[:], column) {
 		return false
 	}
@@ -238,6 +246,9 @@ func (r *Roles) Describe(dim int) string {
 	}
 	if r.Metric == metric.Geo && r.Coords.Kind > colname.Whole {
 		coords += " as longitude, latitude"
+	}
+	if r.Metric == metric.Sky && r.Coords.sawHours {
+		coords += " as hours, degrees"
 	}
 	measure := "metric " + r.Metric.String()
 	if dim > 2 || dim == 1 {

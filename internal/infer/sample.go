@@ -1,7 +1,6 @@
 package infer
 
 import (
-	"github.com/cpdb/cpdb/internal/infer/colname"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -29,20 +28,21 @@ func (s *sample) expectedMetric() metric.Metric {
 	return s.opts.StoredMetric
 }
 
-func (s *sample) coordReader(set colname.Set, degrees bool) *CoordReader {
-	return newCoordReader(s.table, set, degrees || set.Kind == colname.LonLat, s.opts.DecimalMark, s.rows)
-}
-
 // isNumeric reports whether at least half of a column's values are numbers.
 func (s *sample) isNumeric(column int) bool {
-	numbers, values := 0, 0
+	return s.mostly(column, func(v *table.Value) bool { return CoordsInValue(v) == 1 })
+}
+
+// mostly reports whether a column has values, at least half of which pass a test.
+func (s *sample) mostly(column int, test func(*table.Value) bool) bool {
+	passed, values := 0, 0
 	for i := range s.rows {
-		if v := s.rows[i].At(column); !v.IsBlank() {
+		if v := s.rows[i].At(column); !isMissing(v) {
 			values++
-			if CoordsInValue(v) == 1 {
-				numbers++
+			if test(v) {
+				passed++
 			}
 		}
 	}
-	return numbers > 0 && 2*numbers >= values
+	return passed > 0 && 2*passed >= values
 }

@@ -48,6 +48,8 @@ func CoordsInValue(v *table.Value) int {
 		return 0
 	case v.Kind == table.Float, number.IsWritten(v.Text), notation.IsAngle(v.Text):
 		return 1
+	case v.Text[0] == '(' && isPair(v):
+		return 2
 	}
 	var p positionParser
 	if _, err := p.parse(nil, v, false); !errors.Is(err, notation.ErrNotGeometry) {
@@ -79,6 +81,10 @@ func (r *TopRow) hasNumbersIn(columns []int) int {
 		}
 	}
 	return count
+}
+
+func (r *TopRow) lacksAll(columns []int) bool {
+	return !slices.ContainsFunc(columns, func(column int) bool { return !isMissing(r.At(column)) })
 }
 
 func (r *TopRow) isAllNumbers() bool {

@@ -12,6 +12,7 @@ import (
 
 var (
 	errSixty = errors.New("has minutes or seconds of 60 or more")
+	errHours = errors.New("is past 24, though a right ascension in parts is in hours")
 	errSign  = errors.New("has both a sign and a hemisphere")
 )
 
@@ -51,6 +52,40 @@ func Angle(s []byte) (degrees float64, hemisphere byte, err error) {
 	return degrees, 0, nil
 }
 
+// Submatches: hours, minutes, seconds.
+var hours = regexp.MustCompile(`^\+?` + anglePart + `(?:\s*H|(?:\s*[H:]\s*|\s+)` + anglePart +
+	`(?:\s*M|(?:\s*[M:]\s*|\s+)` + anglePart + `\s*S?)?)$`)
+
+// Astronomers write 12d30m36s, and leave out the seconds of a rough position: +12 30.6.
+var lettered = regexp.MustCompile(`^([-+]?\d+)(?:D\s*|\s+)` + anglePart + `(?:M\s*(?:` + anglePart + `S?)?)?$`)
+
+// SkyAngle parses a right ascension or a declination into degrees. A right ascension
+// in parts, such as 05:35:17.3 or 5h35m17s, is in hours unless it is marked as degrees.
+func SkyAngle(s []byte, isRightAscension bool) (float64, error) {
+	s = bytes.ToUpper(number.ToASCII(s))
+	if m := hours.FindSubmatch(s); m != nil && isRightAscension {
+		x, err := sexagesimal(m[1:])
+		if x > 24 {
+			return 0, errHours
+		}
+		return 15 * x, err
+	}
+	if m := lettered.FindSubmatch(s); m != nil {
+		s = bytes.TrimSuffix(bytes.Join(m[1:], []byte(":")), []byte(":"))
+	}
+	x, hemisphere, err := Angle(s)
+	switch {
+	case hemisphere == 0, hemisphere == 'N' && !isRightAscension:
+		return x, err
+	case hemisphere == 'S' && !isRightAscension:
+		return -x, err
+	}
+	return 0, number.ErrNotNumber
+}
+
+// lettersInAngle matches 5h35m17s and -5d23m28s.
+var lettersInAngle = regexp.MustCompile(`^[-+]?\d+[hd] ?\d+m ?[\d.]+s$`)
+
 // IsAngle reports whether s is written as an angle, even one that Angle finds fault with.
 func IsAngle(s []byte) bool {
 	const longest = 64
@@ -58,7 +93,7 @@ func IsAngle(s []byte) bool {
 		return false
 	}
 	_, _, err := Angle(s)
-	return !errors.Is(err, number.ErrNotNumber)
+	return !errors.Is(err, number.ErrNotNumber) || lettersInAngle.Match(s)
 }
 
 // sexagesimal sums degrees, minutes and seconds, of which only the last given may have a fraction.

@@ -19,7 +19,8 @@ var (
 )
 
 // Geometry appends to dst the x, y and any z of a point in WKT, WKB or WKB in
-// hexadecimal, with or without the PostGIS extensions. A measure is dropped.
+// hexadecimal, with or without the PostGIS extensions. A measure is dropped,
+// and a MultiPoint of one point is that point.
 // The SRID is 0 if the value has none.
 //
 // go-geom is not used here because it takes several times as long for a point
@@ -55,6 +56,13 @@ func parseWKT(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	head, srid = cutSRID(bytes.ToUpper(bytes.TrimSpace(head)))
 	head, empty := bytes.CutSuffix(head, []byte("EMPTY"))
 	shape := bytes.TrimRight(head, "ZM ")
+	tag := string(bytes.TrimSpace(head[len(shape):]))
+	if string(shape) == "MULTIPOINT" && open && !bytes.ContainsRune(body, ',') {
+		shape = []byte("POINT")
+		if inner, nested := bytes.CutPrefix(bytes.TrimSpace(body), []byte("(")); nested {
+			body = bytes.TrimSuffix(inner, []byte(")"))
+		}
+	}
 	switch {
 	case open == empty:
 		return dst, srid, ErrNotGeometry
@@ -67,7 +75,7 @@ func parseWKT(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	}
 	body, closed := bytes.CutSuffix(bytes.TrimSpace(body), []byte(")"))
 	values := bytes.Fields(body)
-	dim, ok := wktDim(string(bytes.TrimSpace(head[len(shape):])), len(values))
+	dim, ok := wktDim(tag, len(values))
 	if !closed || !ok {
 		return dst, srid, ErrNotGeometry
 	}
@@ -106,15 +114,17 @@ func wktDim(tag string, n int) (int, bool) {
 
 // WKB type codes. ISO adds 1000 for z and 2000 for a measure; PostGIS sets flags.
 const (
-	wkbPoint     = 1
-	wkbLastShape = 17
-	isoZ, isoM   = 1, 2 // bits of the thousands
-	postgisZ     = 1 << 31
-	postgisM     = 1 << 30
-	postgisSRID  = 1 << 29
+	wkbPoint      = 1
+	wkbMultiPoint = 4
+	wkbLastShape  = 17
+	isoZ, isoM    = 1, 2 // bits of the thousands
+	postgisZ      = 1 << 31
+	postgisM      = 1 << 30
+	postgisSRID   = 1 << 29
 )
 
 func parseWKB(dst []float64, s []byte) (_ []float64, srid int, _ error) {
+	const longestPoint = 1 + 4 + 4 + 4*8
 	if len(s) < 9 {
 		return dst, 0, ErrNotGeometry
 	}
@@ -127,6 +137,9 @@ func parseWKB(dst []float64, s []byte) (_ []float64, srid int, _ error) {
 	switch shape := iso % 1000; {
 	case shape == 0, shape > wkbLastShape, iso/1000 > isoZ|isoM:
 		return dst, srid, ErrNotGeometry
+	case shape == wkbMultiPoint && len(body) > 4 && len(body) <= 4+longestPoint && order.Uint32(body) == 1 && body[4] <= 1:
+		point, _, err := parseWKB(dst, body[4:])
+		return point, srid, err
 	case shape != wkbPoint:
 		return dst, srid, ErrNotPoint
 	}

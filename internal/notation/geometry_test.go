@@ -29,6 +29,8 @@ var geometries = []struct {
 	{text: "POINT M (1 2 3)", want: []float64{1, 2}},
 	{text: "POINTZM(1 2 3 4)", want: []float64{1, 2, 3}},
 	{text: "SRID=4326;POINT(1 2)", want: []float64{1, 2}, srid: 4326},
+	{text: "MULTIPOINT Z ((1 2 3))", want: []float64{1, 2, 3}},
+	{text: "0104000020e6100000010000000101000000" + one + two, want: []float64{1, 2}, srid: 4326},
 	{text: "SRID=3857;POINT(1 2)", want: []float64{1, 2}, srid: 3857},
 	{text: "POINT Z EMPTY", err: ErrEmpty},
 	{text: "LINESTRING (1 2, 3 4)", err: ErrNotPoint},

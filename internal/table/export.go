@@ -50,3 +50,11 @@ func (e *Export) WriteText(head, separator, tail string, appendPoint func([]byte
 	}
 	return err
 }
+
+// InCRS84 returns a longitude and a latitude as GeoJSON and GeoParquet have them, with no longitude past 180.
+func InCRS84(coords []float64) []float64 {
+	if coords[0] > 180 {
+		return []float64{coords[0] - 360, coords[1]}
+	}
+	return coords
+}

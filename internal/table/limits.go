@@ -50,6 +50,16 @@ func InflatesTooFar(inflated, compressed int64) bool {
 	return inflated < 0 || inflated > freeInflation+maxInflation*compressed
 }
 
+// FreeBytes returns how much of the memory that so many rows take does not count as inflation.
+// A Packed table holds a grid of millions of points in some kilobytes.
+func (t *Table) FreeBytes(rows int) int64 {
+	const perRow, inAll = 128, 2 << 30
+	if !t.Packed {
+		return 0
+	}
+	return min(perRow*int64(rows), inAll)
+}
+
 // CutShort explains an end of input where a header has promised more.
 func CutShort(err error, claimed int64) error {
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {

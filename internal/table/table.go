@@ -31,6 +31,8 @@ type Table struct {
 	Keyed       bool     // each row names its own columns, so columns may grow
 	Typed       bool     // a column called data may hold a point's data whole
 
+	Packed bool // regular rows take almost no room in the file, as with the runs and deltas of Parquet
+
 	// LineExtensions is set if each row is whole lines of the file's text, so that
 	// rows can be copied as they are. It has the extensions that suit such a copy.
 	LineExtensions []string
@@ -66,7 +68,8 @@ func (t *Table) Spell(columns []int) string {
 	isRange := len(columns) > 3
 	for i, column := range columns {
 		labels[i] = t.Label(column)
-		if strings.Contains(labels[i], ",") || slices.Index(t.Columns, t.Columns[column]) != column {
+		isNumber := strings.Trim(labels[i], "0123456789") == ""
+		if isNumber || strings.Contains(labels[i], ",") || slices.Index(t.Columns, t.Columns[column]) != column {
 			labels[i] = strconv.Itoa(column + 1)
 		}
 		isRange = isRange && column == columns[0]+i

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math/bits"
 	"regexp"
 	"unicode/utf8"
 
@@ -135,4 +136,31 @@ func asciiLen(b []byte) int {
 		i++
 	}
 	return i
+}
+
+// IsBinary reports whether a file that starts so is text in no encoding. It goes by control
+// characters that text has no use for: several kinds of them, or the lowest in the first line.
+// A stray one further down is the fault of its row.
+func IsBinary(start []byte, label string, delimiter byte) bool {
+	enc, err := choose(start, label)
+	if err != nil || bytes.HasPrefix(start, []byte(utf8Mark)) {
+		return false
+	}
+	if enc != unicode.UTF8 {
+		start, _ = enc.NewDecoder().Bytes(start) // what could be decoded will do
+	}
+	const firstLine, oneIn = 200, 50
+	var kinds uint32
+	count, inFirstLine := 0, true
+	for i, c := range start {
+		inFirstLine = inFirstLine && i < firstLine && c != '\n' && c != '\r'
+		switch {
+		case c >= ' ', c >= '\t' && c <= '\r', c == delimiter && c != 0:
+		case c <= 3 && inFirstLine:
+			return true
+		default:
+			count, kinds = count+1, kinds|1<<c
+		}
+	}
+	return oneIn*count >= len(start) && (bits.OnesCount32(kinds) > 2 || kinds&1 != 0 && !utf8.Valid(start))
 }

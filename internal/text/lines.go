@@ -72,6 +72,17 @@ func (l *Lines) Next() ([]byte, error) {
 	}
 }
 
+// Peek returns what Next will. It spoils the last line as Next does.
+func (l *Lines) Peek() ([]byte, error) {
+	line, err := l.Next()
+	l.number--
+	if err == nil {
+		l.pos = cap(l.buf) - cap(line)
+		l.lf, l.cr, l.afterCR = l.pos+len(line), l.pos+len(line), false
+	}
+	return line, err
+}
+
 // find returns the index of the next c, known not to lie before from, or len(l.buf).
 func (l *Lines) find(c byte, from int) int {
 	from = max(from, l.pos)

@@ -28,6 +28,7 @@ type dialect struct {
 	delimiter byte
 	top       infer.Top
 	heading   infer.Heading
+	aligned   int // how many rows bear it out by their width
 }
 
 func (d *dialect) describe() string {
@@ -101,27 +102,91 @@ func (d *dialect) isSettled() bool {
 	return last.Line > d.heading.Header.Line && !last.Comment && len(last.Values) == d.heading.Width
 }
 
+// delimitersIn returns the delimiters that are worth trying on a sample.
+func delimitersIn(sample []byte) []byte {
+	found := slices.DeleteFunc(slices.Clone(delimiters), func(delimiter byte) bool {
+		return delimiter != ',' && delimiter != ' ' && bytes.IndexByte(sample, delimiter) < 0
+	})
+	if found[0] != '\t' && bytes.Contains(sample, []byte("\n(")) {
+		return append(found, '\t') // which leaves a lone column of pairs such as (1.5, 2.5) whole
+	}
+	return found
+}
+
 func bestDialect(sample []byte, opts *table.Options, partial bool) dialect {
-	candidates := delimiters
+	var candidates []byte
 	switch declared := sepLine.FindSubmatch(sample); {
 	case opts.Delimiter != 0:
 		candidates = []byte{opts.Delimiter}
 	case declared != nil:
 		candidates = declared[1][:1]
+	default:
+		candidates = delimitersIn(sample)
 	}
 	var best dialect
 	for _, delimiter := range candidates {
-		if len(candidates) > 1 && delimiter != ',' && delimiter != ' ' && bytes.IndexByte(sample, delimiter) < 0 {
-			continue
-		}
 		d := dialect{delimiter: delimiter, top: splitSample(sample, delimiter)}
 		d.top.Partial = partial
 		d.heading = d.top.FindHeading(opts)
-		if best.delimiter == 0 || d.heading.Beats(best.heading) {
+		d.aligned = d.countAligned()
+		if best.delimiter == 0 || d.beats(&best) {
 			best = d
 		}
 	}
 	return best
+}
+
+// beats reports whether d is a better reading than a dialect that was tried before it.
+// Text has numbers in it too, so the count of numbers decides only if the shape of the rows does not.
+func (d *dialect) beats(other *dialect) bool {
+	switch {
+	case d.heading.Certainty != other.heading.Certainty:
+	case d.aligned != other.aligned:
+		return d.aligned > other.aligned
+	case d.aligned > 1 && other.delimiter == '\t' && d.delimiter == ' ': // no text has tabs so regularly
+		return false
+	}
+	return d.heading.Beats(other.heading)
+}
+
+// What is left of values that a delimiter should not have cut.
+var (
+	cutSRID     = regexp.MustCompile(`(?i)SRID=\d+$`)
+	cutDecimals = regexp.MustCompile(`^\d+[;|\t ](.*[;|\t ])?[-+]?\d+$`) // 5;2 of 1,5;2,5
+)
+
+// isMiscut reports whether a value shows that the delimiter is part of something else.
+func (d *dialect) isMiscut(v table.Value) bool {
+	switch d.delimiter {
+	case ';':
+		return cutSRID.Match(v.Text)
+	case ',':
+		return cutDecimals.Match(v.Text)
+	case ' ':
+		return bytes.ContainsAny(v.Text[max(0, len(v.Text)-1):], ",;|")
+	}
+	return false
+}
+
+// countAligned counts the header and the rows that have the table's width, if the table has points in it.
+func (d *dialect) countAligned() int {
+	h := d.heading
+	aligned, mostNumbers := 0, 0
+	for i, row := range d.top.Rows {
+		isBelow := row.Line >= h.FirstLine && !row.Comment
+		if !isBelow && h.Header != &d.top.Rows[i] || len(row.Values) < h.Width ||
+			!(&table.Row{Values: row.Values[h.Width:]}).IsBlank() || slices.ContainsFunc(row.Values, d.isMiscut) {
+			continue
+		}
+		aligned++
+		if mostNumbers < 2 {
+			mostNumbers, _ = infer.CountNumbers(d.top.Rows[i : i+1])
+		}
+	}
+	if mostNumbers < 2 {
+		return 0
+	}
+	return aligned
 }
 
 // splitSample splits the sample as far as it can be split.
@@ -129,7 +194,7 @@ func splitSample(sample []byte, delimiter byte) infer.Top {
 	top := infer.Top{Strict: delimiter == ' '}
 	lines := text.LinesOf(sample)
 	var row table.Row
-	for size := 0; size < 2*infer.SampleBytes; {
+	for size, width := 0, 0; size < 2*infer.SampleBytes; {
 		line, err := lines.Next()
 		if err != nil {
 			break
@@ -139,12 +204,19 @@ func splitSample(sample []byte, delimiter byte) infer.Top {
 		if comment {
 			s.Lines, line = text.LinesOf(nil), bytes.TrimLeft(line, "#/")
 		}
-		if err := s.Split(&row, line); err != nil && !comment {
+		if err := split(&s, &row, line, width); err != nil && !comment {
 			break
 		} else if err == nil && !row.IsBlank() {
 			clone, n := row.Clone()
 			top.Rows, size = append(top.Rows, infer.TopRow{Row: clone, Comment: comment}), size+n
+			if !comment {
+				width = len(row.Values)
+			}
 		}
 	}
+	if top.Strict {
+		addLegend(&top)
+	}
+	addRowNames(&top, sample)
 	return top
 }

@@ -17,6 +17,7 @@ type reader struct {
 	numberFirst bool
 	short       *table.Tally
 	hashed      *table.Tally
+	joined      *table.Tally
 }
 
 // open also returns the columns that hold numbers.
@@ -36,6 +37,7 @@ func open(src *table.Source) (*table.Table, []int, error) {
 		width:       d.heading.Width,
 		numberFirst: slices.Contains(numeric, 0),
 		short:       src.NewTally("with too few fields; the last columns count as blank"),
+		joined:      src.NewTally("with a quoted value of several lines that look like rows; if its quote is stray, they are lost"),
 		hashed:      src.NewTally("starting with # read as data, not as comments"),
 	}
 	t.Next, t.LineExtensions = rows.next, d.extensions()
@@ -48,7 +50,7 @@ func (r *reader) skipTo(d dialect) error {
 	for r.Lines.Number()+1 < d.heading.FirstLine {
 		line, err := r.Lines.Next()
 		if h := d.heading.Header; err == nil && h != nil && !h.Comment && h.Line == r.Lines.Number() {
-			err = r.Split(&header, line) // a quoted name may span lines
+			err = split(&r.Splitter, &header, line, 0) // a quoted name may span lines
 		}
 		if err != nil {
 			return table.AtLine(r.Lines.Number(), err)
@@ -71,11 +73,14 @@ func (r *reader) next(row *table.Row) error {
 			}
 			continue
 		}
-		if err := r.Split(row, line); err != nil {
+		if err := split(&r.Splitter, row, line, r.width); err != nil {
 			return err
 		}
 		if !row.IsBlank() {
 			row.LastLine = r.Lines.Number()
+			if row.LastLine > row.Line && slices.ContainsFunc(row.Values, r.hidesRows) {
+				r.joined.Add(row.Line)
+			}
 			if len(row.Values) != r.width {
 				row.Fault = r.checkWidth(row)
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/internal/text"
+	"github.com/cpdb/cpdb/metric"
 )
 
 // AppendField appends value as one CSV field, in quotes if it needs them. With guard,
@@ -38,11 +39,12 @@ func isFormula(value string) bool {
 	return !isNumber
 }
 
-// dataColumns are the columns after the coordinates: one for each key in any point's data, and perhaps the expiry.
+// dataColumns are the columns after the coordinates: one for each key in any point's data, and perhaps the expiry and the metric.
 type dataColumns struct {
 	keys     []string
 	columnOf map[string]int
 	expires  bool
+	box      string // the metric, if it is periodic: no name of an axis implies that
 	items    []rawjson.Item
 	values   [][]byte
 }
@@ -72,6 +74,9 @@ func (c *dataColumns) learn(p table.Point) error {
 
 func write(e *table.Export) error {
 	c := &dataColumns{columnOf: map[string]int{}}
+	if e.Metric.Sides() != nil {
+		c.box = e.Metric.String()
+	}
 	if err := e.Each(c.learn); err != nil {
 		return err
 	}
@@ -92,12 +97,16 @@ func headerOf(e *table.Export, c *dataColumns) []string {
 	if c.expires {
 		names = append(names, table.ExpiresKey)
 	}
+	if c.box != "" {
+		names = append(names, table.MetricKey)
+	}
 	used := map[string]bool{}
 	for _, name := range names {
 		used[name] = true
 	}
 	for _, key := range c.keys {
-		if axis, affix := colname.AxisOf(key); axis != colname.None && affix == "" || used[key] {
+		axis, affix := colname.AxisOf(key)
+		if axis != colname.None && affix == "" || used[key] || e.Metric == metric.Sky && colname.SkyAxis(key) >= 0 {
 			key = table.DataKey + "_" + key
 		}
 		names = append(names, table.UnusedName(used, key))
@@ -118,6 +127,9 @@ func (c *dataColumns) appendRow(dst []byte, p table.Point, guard bool) []byte {
 		if !p.Expires.IsZero() {
 			dst = table.AppendTime(dst, p.Expires)
 		}
+	}
+	if c.box != "" {
+		dst = AppendField(append(dst, ','), c.box, false)
 	}
 	clear(c.values)
 	members, _ := c.members(p) // learn has seen it succeed

@@ -15,7 +15,7 @@ var gpxCases = []formattest.Case{
 		Want: `geo 1[2 1]{"ele":"5","name":"Café & bar"} 2[4 3] 3[6 5]`, Says: "altitude"},
 	{File: gpxStart + `<wpt lat="north" lon="2"/></gpx>`, Fails: `in:3: column "lat": "north"`},
 	{File: gpxStart + `<wpt lat="1" lon="2"/>`, Fails: "in:3: invalid XML"},
-	{File: `<html></html>`, Fails: "only GPX"},
+	{File: `<?xml version="1.0"?><svg></svg>`, Fails: "only GPX"},
 }
 
 func TestGPX(t *testing.T) { formattest.CheckAll(t, gpxCases) }

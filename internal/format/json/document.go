@@ -3,7 +3,6 @@ package json
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
@@ -21,7 +20,7 @@ import (
 const maxWrappers = 4
 
 // featureKeys hold parts of one row, never rows.
-var featureKeys = []string{"geometry", "coordinates", "properties", "bbox", "crs"}
+var featureKeys = []string{"geometry", "coordinates", "properties", "bbox", crs.GeoJSONKey, crs.EsriKey}
 
 var errStopped = errors.New("no more rows are wanted")
 
@@ -29,11 +28,12 @@ var errStopped = errors.New("no more rows are wanted")
 // lie inside objects as a FeatureCollection's features do, or else whole objects.
 type document struct {
 	*rawjson.Scanner
-	table      *table.Table
+	filler     *rowFiller
 	coordsFlag string
 	yield      func(line int, row []byte) bool
 
 	// Of the current top-level value:
+	topKey  string // the key of its member that is being read
 	rowsKey string // the key of its rows, once they are found
 	found   bool
 	omitted bool // it is too long to be a row itself, so its text was not kept
@@ -41,7 +41,7 @@ type document struct {
 
 func openDocument(src *table.Source) (*table.Table, error) {
 	filler := newRowFiller("JSON")
-	d := &document{Scanner: rawjson.NewScanner(src, text.MaxLine), table: filler.table, coordsFlag: src.Options.Coords}
+	d := &document{Scanner: rawjson.NewScanner(src, text.MaxLine), filler: filler, coordsFlag: src.Options.Coords}
 	var end error
 	next, stop := iter.Pull2(func(yield func(int, []byte) bool) {
 		d.yield = yield
@@ -66,7 +66,7 @@ func openDocument(src *table.Source) (*table.Table, error) {
 // placeSyntaxError finds the line of a fault in a value that starts on the given line.
 func placeSyntaxError(err error, value []byte, line int) error {
 	if syntax, ok := errors.AsType[*rawjson.SyntaxError](err); ok {
-		line += bytes.Count(value[:syntax.Offset], []byte("\n"))
+		line += bytes.Count(value[:min(syntax.Offset, len(value))], []byte("\n"))
 	}
 	return table.AtLine(line, err)
 }
@@ -134,6 +134,9 @@ func (d *document) object(dst []byte, depth int) ([]byte, error) {
 	dst = append(dst, '{')
 	start := len(dst)
 	err := d.Each(func(key string) (err error) {
+		if depth == 1 {
+			d.topKey = key
+		}
 		if d.found || len(dst) > text.MaxLine {
 			dst, d.omitted = dst[:start], true
 		}
@@ -148,38 +151,53 @@ func (d *document) object(dst []byte, depth int) ([]byte, error) {
 
 func (d *document) member(dst []byte, key string, depth int) ([]byte, error) {
 	opener, _ := d.Peek() // Value meets any error again
+	start := len(dst)
 	switch searchable := !slices.Contains(featureKeys, key); {
+	case key == "geometries" && depth == 3 && d.topKey == "objects":
+		return nil, errTopoJSON
 	case opener == '{' && searchable && depth < maxWrappers:
 		return d.object(dst, depth+1)
-	case opener == '[' && searchable:
-		return d.array(dst, key)
+	case opener == '[' && d.found && slices.Contains(nameKeys, key):
+		_, value, _, err := d.checkedValue()
+		return dst, cmp.Or(err, d.checkLateNames(key, namesIn(value)))
+	case opener == '[' && searchable && (key != "index" || d.filler.names == nil): // pandas' index may be arrays too
+		dst, err := d.array(dst, key)
+		if err == nil && d.filler.names == nil && slices.Contains(nameKeys, key) {
+			d.filler.names = namesIn(dst[start:])
+		}
+		return dst, err
 	}
 	_, value, _, err := d.checkedValue()
-	if err == nil && key == "crs" {
-		d.table.CRS = cmp.Or(namedCRS(value), d.table.CRS)
+	switch t := d.filler.table; {
+	case err != nil:
+	case key == "type" && depth == 1 && isTopology(value):
+		err = errTopoJSON
+	case key == crs.GeoJSONKey, key == crs.EsriKey && depth == 1:
+		t.CRS = cmp.Or(crs.FromMember(value), t.CRS)
 	}
 	return append(dst, value...), err
 }
 
+// checkedValue returns the next value as it is written, and its items with null for any NaN.
 func (d *document) checkedValue() (line int, value []byte, items []rawjson.Item, err error) {
-	if line, value, err = d.value(); err == nil {
-		items, err = rawjson.Split(nil, value)
-		err = placeSyntaxError(err, value, line)
+	if line, value, err = d.value(); err != nil {
+		return line, nil, nil, err
 	}
-	return line, value, items, err
+	items, err = splitLeniently(value)
+	return line, value, items, placeSyntaxError(err, value, line)
 }
 
-// array yields an array's elements if its first looks like a row, and else appends them to dst.
+// array yields an array's elements if one of the first looks like a row, and else appends them to dst.
 func (d *document) array(dst []byte, key string) ([]byte, error) {
 	dst = append(dst, '[')
-	start, count, isRows := len(dst), 0, key == "features"
+	start, isRows := len(dst), key == "features"
 	if isRows {
 		if err := d.startRows(key); err != nil {
 			return nil, err
 		}
 	}
+	var first backlog
 	err := d.Each(func(string) error {
-		count++
 		if isRows {
 			return d.row()
 		}
@@ -187,12 +205,12 @@ func (d *document) array(dst []byte, key string) ([]byte, error) {
 		if err != nil {
 			return err
 		}
-		if count == 1 && d.isRow(value, items) {
-			isRows = true
-			if err := d.startRows(key); err != nil {
-				return err
-			}
-			return d.emit(line, value)
+		if !first.isFull() && (len(first.values) == 0 || !d.found) {
+			first.add(line, value)
+			isRows = d.isRow(value, items) && (len(first.values) == 1 || value[0] == '{' || d.filler.names != nil)
+		}
+		if isRows {
+			return d.emitAll(key, &first)
 		}
 		d.omitted = d.omitted || len(dst) > text.MaxLine
 		if !d.omitted {
@@ -204,6 +222,14 @@ func (d *document) array(dst []byte, key string) ([]byte, error) {
 		return nil
 	})
 	return append(dst, ']'), err
+}
+
+func (d *document) emitAll(key string, first *backlog) error {
+	err := d.startRows(key)
+	for i := 0; i < len(first.values) && err == nil; i++ {
+		err = d.emit(first.lines[i], first.values[i])
+	}
+	return err
 }
 
 // isRow is looksLikeRow for an array inside an object, where lists of names are common too.
@@ -219,21 +245,4 @@ func (d *document) startRows(key string) error {
 	}
 	d.found, d.rowsKey = true, key
 	return nil
-}
-
-// namedCRS reads the crs member that GeoJSON had before RFC 7946. A null one declares nothing.
-func namedCRS(value []byte) crs.System {
-	var member struct {
-		Properties struct{ Name, URN, Href, Code json.RawMessage }
-	}
-	if json.Unmarshal(value, &member) != nil {
-		return crs.Parse(string(rawjson.Text(value)))
-	}
-	p := member.Properties
-	for _, name := range [][]byte{p.Name, p.URN, p.Code, p.Href} {
-		if name != nil {
-			return crs.Parse(string(rawjson.Text(name)))
-		}
-	}
-	return crs.System{}
 }

@@ -19,8 +19,9 @@ func collection(before string, features ...string) string {
 }
 
 const (
-	point12  = `{"type":"Point","coordinates":[1,2]}`
-	mercator = `"crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::3857"}}`
+	point12   = `{"type":"Point","coordinates":[1,2]}`
+	esriPoint = `{"attributes":{},"geometry":{"x":1,"y":2}}`
+	mercator  = `"crs":{"type":"name","properties":{"name":"urn:ogc:def:crs:EPSG::3857"}}`
 )
 
 var jsonCases = []formattest.Case{
@@ -38,7 +39,8 @@ var jsonCases = []formattest.Case{
 	{File: `[]`, Want: ""},
 	{File: `{"stops":[{"x":1,"y":2}],"depots":[{"x":3,"y":4}]}`, Fails: `both "stops" and "depots"`},
 	{File: "[[1,2],\n[1,2,3]]", Fails: "in:2: the row has 3 values"},
-	{File: "[{\"x\":1,\"y\":2},\n{\"x\":1,\n\"y\":NaN}]", Fails: "in:3: invalid JSON|NaN"},
+	{File: "[{\"x\":1,\"y\":2},\n{\"x\":1,\n\"y\":NaN}]", Fails: "in:2:|finite"},
+	{File: "[{\"x\":1,\"y\":2},\n{\"x\":1,\n\"y\":nil}]", Fails: "in:3: invalid JSON|nil"},
 	{File: "[{\"x\":1,\"y\":2},\n", Fails: "in:2: invalid JSON: it ends too soon"},
 	{File: `[{"x":1,"y":2},]`, Fails: "invalid JSON"},
 	{File: `{"x":1,"y":2,"x":3}`, Fails: `in:1: the key "x" is there twice`},
@@ -70,6 +72,26 @@ var jsonCases = []formattest.Case{
 	{File: `{"id":"a","coords":[1,2],"data":{"lat":5,"lon":6}}`, Want: `euclidean a[1 2]{"lat":5,"lon":6}`},
 	{File: "{\"x\":1,\"y\":2,\"n\":\"\x83\\\"}", Fails: "--encoding"},
 	{File: point12, Want: "geo 1[1 2]"},
+	{File: collection("", feature(`{"type":"MultiPoint","coordinates":[[1,2]]}`, ""), feature(`{"type":"MultiPoint","coordinates":[[1,2],[3,4]]}`, "")),
+		Want: "geo 1[1 2]", Says: "not a point"},
+	{File: feature(point12, ","+mercator), Want: "euclidean 1[1 2]"},
+	{File: collection("", feature(`{"type":"Point","coordinates":[1,2],`+mercator+`}`, "")), Want: "euclidean 1[1 2]"},
+	{File: collection(`"crs":{"type":"link","properties":{"href":"data.prj"}},`, feature(point12, "")), Fails: "data.prj|unknown"},
+
+	{File: `{"spatialReference":{"wkid":4269},"features":[` + esriPoint + `]}`, Want: `geo 1[1 2]{"attributes":{}}`},
+	{File: `{"features":[{"attributes":{}},` + esriPoint + `],"spatialReference":{"wkid":102100}}`, Opts: datafile.Options{Metric: metric.Geo}, Fails: "projected"},
+	{File: `[{"at":{"x":1,"y":2,"spatialReference":{"wkid":4326}}}]`, Want: "geo 1[1 2]"},
+	{File: `{"columns":["lat","lon"],"index":[[1,1],[1,2]],"data":[[null,null],[1,2]]}`, Want: "geo 2[2 1]", Says: "blank"},
+	{File: `{"metadata":[{"name":"ra"},{"name":"dec"}],"data":[[1,2]]}`, Want: "sky 1[1 2]"},
+	{File: `{"columns":[0,1],"data":[[1,2]]}`, Want: "euclidean 1[1 2]"},
+	{File: `{"data":[[1,2]],"columns":["x","y"]}`, Want: "euclidean 1[1 2]"},
+	{File: `{"data":[[1,2]],"columns":["lat","lon"]}`, Fails: "after the rows"},
+	{File: `{"type":"Topology","arcs":[]}`, Fails: "TopoJSON|ogr2ogr"},
+	{File: `{"objects":{"a":{"geometries":[` + point12 + `]}},"type":"Topology"}`, Fails: "TopoJSON"},
+	{File: "{\"ships\":[\n{\"n\":1},\n{\"lat\":1,\"lon\":2}]}", Want: "geo 2[2 1]", Says: "in:2: 1 row left out"},
+	{File: "[[],[1,2]]", Want: "euclidean 2[1 2]", Says: "left out"},
+	{File: `{"x":1,"y":2,"a":NaN,"b":[-Infinity,"NaN"],"c":null}`, Want: `euclidean 1[1 2]{"a":null,"b":[null,"NaN"],"c":null}`, Says: "JSON Lines"},
+	{File: `{"mean":NaN,"rows":[{"v":Infinity,"x":1,"y":2}]}`, Want: `euclidean 1[1 2]{"v":null}`},
 }
 
 func TestJSON(t *testing.T) { formattest.CheckAll(t, jsonCases) }

@@ -19,11 +19,11 @@ func trimJSONLine(line []byte) []byte {
 // isRowLine reports whether a file's first line is a row of JSON Lines, and not all or part of a document.
 func isRowLine(line []byte, namedJSONLines bool) bool {
 	line = trimJSONLine(line)
-	items, err := rawjson.Split(nil, line)
+	items, err := splitLeniently(line)
 	switch {
 	case err != nil:
 		return namedJSONLines && line[0] == '{' && len(line) > 1
-	case string(rawjson.Find(items, "type")) == `"FeatureCollection"`:
+	case string(rawjson.Find(items, "type")) == `"FeatureCollection"`, isTopology(rawjson.Find(items, "type")):
 		return false
 	}
 	return looksLikeRow(line, items, "") ||

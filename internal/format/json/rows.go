@@ -1,9 +1,11 @@
 package json
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/base64"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/crs"
@@ -21,6 +23,7 @@ type rowFiller struct {
 	columnOf          map[string]int
 	previous          []int // the columns of the last row, which the next most likely shares
 	items, properties []rawjson.Item
+	names             []string // for rows that are arrays, if the document has them
 	started           bool
 	arrays            bool
 	// A feature's own members have columns apart from its properties.
@@ -38,7 +41,7 @@ func (f *rowFiller) fill(row *table.Row, value []byte) (isRow bool, err error) {
 	f.previous = append(f.previous[:0], row.Filled...)
 	row.ClearKeyed()
 	if f.items, err = rawjson.Split(f.items[:0], value); err != nil {
-		return true, err
+		return f.fillNonFinite(row, value, err)
 	}
 	first := !f.started
 	switch shape := rawjson.Text(rawjson.Find(f.items, "type")); {
@@ -47,19 +50,61 @@ func (f *rowFiller) fill(row *table.Row, value []byte) (isRow bool, err error) {
 		return true, nil
 	case !first && f.arrays != (value[0] == '['):
 		row.Fault = fmt.Errorf("the rows are a mix of objects and arrays: %s", quote.Text(value))
+	case value[0] == '[' && first && len(f.items) == 0: // a row with no point says nothing of the others
+		row.Fault = notation.ErrEmpty
+		return true, nil
 	case value[0] == '[':
 		f.started, f.arrays = true, true
 		return f.fillArray(row, first), nil
 	case isFeature(shape, f.items):
 		row.Fault = f.fillFeature(row)
+		if first {
+			f.table.CRS = cmp.Or(crs.FromMember(rawjson.Find(f.items, crs.GeoJSONKey)), f.table.CRS)
+		}
 	case shape != nil && isGeometry(shape, f.items):
 		row.Set(f.geometryColumn(), table.FromJSON(value))
 		row.Fault = f.fillObject(row, slices.DeleteFunc(f.items, isGeometryMember))
 	default:
 		row.Fault = f.fillObject(row, f.items)
+		f.findEsriGeometry()
 	}
 	f.started = true
 	return true, nil
+}
+
+// findEsriGeometry declares the coordinates if the row is a point feature of Esri's JSON.
+func (f *rowFiller) findEsriGeometry() {
+	if f.table.Coords == nil && len(f.items) == 2 && rawjson.Find(f.items, "attributes") != nil &&
+		bytes.Contains(rawjson.Find(f.items, "geometry"), []byte(`"x"`)) {
+		f.table.Coords = []int{f.columnOf["geometry"]}
+	}
+}
+
+// fillNonFinite tries a value that is not JSON again, in case it has Python's NaN. That is
+// null in data, and bad as a coordinate, as the NaN of a binary file is.
+func (f *rowFiller) fillNonFinite(row *table.Row, value []byte, cause error) (isRow bool, err error) {
+	fixed, offsets := rawjson.NullNonFinite(value)
+	if offsets == nil {
+		return true, cause
+	}
+	isRow, err = f.fill(row, fixed)
+	for _, column := range row.Filled {
+		v := &row.Values[column]
+		if _, replaced := slices.BinarySearch(offsets, cap(fixed)-cap(v.Text)); replaced && v.IsJSON("null") {
+			*v = table.FromFloat(math.NaN())
+		}
+	}
+	return isRow, err
+}
+
+// splitLeniently is rawjson.Split with null for any NaN or Infinity.
+func splitLeniently(value []byte) ([]rawjson.Item, error) {
+	items, err := rawjson.Split(nil, value)
+	if err != nil {
+		value, _ = rawjson.NullNonFinite(value)
+		return rawjson.Split(nil, value)
+	}
+	return items, nil
 }
 
 // isFeature forgives a misspelled type if the members are a feature's.
@@ -153,9 +198,12 @@ func (f *rowFiller) fillFeature(row *table.Row) (err error) {
 // fillArray takes a first row of names for the header.
 func (f *rowFiller) fillArray(row *table.Row, first bool) (isRow bool) {
 	t := f.table
+	if first && len(f.names) == len(f.items) {
+		t.Keyed, t.Typed, t.Columns, first = false, false, f.names, false
+	}
 	if first {
 		t.Keyed, t.Typed = false, false
-		t.Unnamed = len(f.items) == 0 || slices.ContainsFunc(f.items, func(item rawjson.Item) bool {
+		t.Unnamed = slices.ContainsFunc(f.items, func(item rawjson.Item) bool {
 			v := table.FromJSON(item.Value)
 			return v.Kind != table.Text || infer.CoordsInValue(&v) > 0
 		})

@@ -60,12 +60,8 @@ func writeFeatures(e *table.Export) error {
 }
 
 func appendFeature(dst []byte, p table.Point) []byte {
-	lon, lat := p.Coords[0], p.Coords[1]
-	if lon > 180 { // RFC 7946 stops there
-		lon -= 360
-	}
 	dst = rawjson.AppendString(append(dst, "\n"+`{"type":"Feature","id":`...), p.ID)
-	dst = rawjson.AppendFloats(append(dst, `,"geometry":{"type":"Point","coordinates":`...), []float64{lon, lat})
+	dst = rawjson.AppendFloats(append(dst, `,"geometry":{"type":"Point","coordinates":`...), table.InCRS84(p.Coords))
 	dst = rawjson.AppendCompact(append(dst, `},"properties":`...), table.DataObject(p.Data))
 	return append(appendExpiry(dst, p.Expires), '}')
 }

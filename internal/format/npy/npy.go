@@ -4,11 +4,13 @@ package npy
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -30,19 +32,19 @@ var errHeader = errors.New("the NumPy header is damaged or cut short")
 
 // The header is a Python dictionary. The descr is one type, or a list of named ones.
 var (
-	descrPattern  = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[(.*)\])`)
-	fieldPattern  = regexp.MustCompile(`^\s*\(\s*['"]([^'"]*)['"]\s*,\s*['"]([^'"]*)['"]\s*\)\s*,?\s*`)
-	orderPattern  = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
-	shapePattern  = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
-	numberPattern = regexp.MustCompile(`^([<>|=])([iu][1248]|f[248])$`)
+	descrPattern = regexp.MustCompile(`['"]descr['"]\s*:\s*(?:['"]([^'"]*)['"]|\[(.*)\])`)
+	fieldPattern = regexp.MustCompile(`^\s*\(\s*['"]([^'"]*)['"]\s*,\s*['"]([^'"]*)['"]\s*(?:,\s*\(\s*(\d+)\s*,\s*\)\s*)?\)\s*,?\s*`)
+	orderPattern = regexp.MustCompile(`['"]fortran_order['"]\s*:\s*(True|False)`)
+	shapePattern = regexp.MustCompile(`['"]shape['"]\s*:\s*\(([^)]*)\)`)
 )
 
 // A reader reads a NumPy array of n points by d coordinates, or of n records.
 type reader struct {
-	types      []table.Scalar // by column
-	inputs     []io.Reader    // by column; all the same unless the array is stored by columns
-	rows, read int64
-	buffer     [8]byte
+	fields       []field     // by column
+	inputs       []io.Reader // by column; all the same unless the array is stored by columns
+	rows, read   int64
+	size         int // of a row, in bytes
+	buffer, text []byte
 }
 
 func open(src *table.Source) (*table.Table, error) {
@@ -100,8 +102,12 @@ func readHeader(r io.Reader) (string, error) {
 // parseShape notes the number of rows, and returns that of columns.
 func (r *reader) parseShape(shape string) (width int, err error) {
 	sizes := strings.FieldsFunc(shape, func(c rune) bool { return c == ',' || c == ' ' || c == 'L' })
+	for len(sizes) > 2 && slices.Contains(sizes, "1") { // a batch of one, or OpenCV's (n, 1, 2)
+		one := slices.Index(sizes, "1")
+		sizes = slices.Delete(sizes, one, one+1)
+	}
 	if len(sizes) == 0 || len(sizes) > 2 {
-		return 0, fmt.Errorf("the array has the shape (%s), not (points, coordinates)", shape)
+		return 0, fmt.Errorf("the array has the shape (%s), not (points, coordinates); save one part of it, or reshape it", shape)
 	}
 	if r.rows, err = table.ParseRowCount(sizes[0]); err != nil || len(sizes) == 1 {
 		return 1, err
@@ -113,46 +119,40 @@ func (r *reader) parseShape(shape string) (width int, err error) {
 }
 
 func (r *reader) addPlainColumns(t *table.Table, dtype string, width int) error {
+	f, ok := parseField(dtype, "")
+	if !ok || !strings.ContainsRune("iuf", rune(f.scalar.Kind)) {
+		return fmt.Errorf("the array holds the type %s; cpdb reads integers and floats", quote.Text(dtype))
+	}
 	t.Unnamed = true
 	for column := range width {
-		if err := r.addColumn(t, table.MadeUpName(column), dtype); err != nil {
-			return err
-		}
-		t.Coords = append(t.Coords, column)
+		r.fields, r.size = append(r.fields, f), r.size+f.size
+		t.Coords = append(t.Coords, t.AddColumn(table.MadeUpName(column)))
 	}
 	return nil
 }
 
 func (r *reader) addFields(t *table.Table, list string) error {
 	for list != "" {
-		field := fieldPattern.FindStringSubmatch(list)
-		if field == nil {
-			return fmt.Errorf("the array's field %s is not a single number", quote.Text(list))
+		m := fieldPattern.FindStringSubmatch(list)
+		if m == nil {
+			return fmt.Errorf("the array's field %s is not a single value or a vector", quote.Text(list))
 		}
-		if err := r.addColumn(t, field[1], field[2]); err != nil {
-			return err
+		f, ok := parseField(m[2], m[3])
+		switch {
+		case !ok:
+			return fmt.Errorf("the array's field %s has the type %s, which cpdb does not read", quote.Text(m[1]), quote.Text(m[2]))
+		case r.size+f.size > table.MaxData:
+			return fmt.Errorf("a record is longer than the limit of %d MiB", table.MaxData>>20)
 		}
-		list = list[len(field[0]):]
+		r.fields, r.size = append(r.fields, f), r.size+f.size
+		t.AddColumn(cmp.Or(m[1], table.MadeUpName(len(t.Columns))))
+		list = list[len(m[0]):]
 	}
-	return nil
-}
-
-func (r *reader) addColumn(t *table.Table, name, dtype string) error {
-	m := numberPattern.FindStringSubmatch(dtype)
-	if m == nil {
-		return fmt.Errorf("the array holds the type %s; cpdb reads integers and floats", quote.Text(dtype))
-	}
-	s := table.Scalar{Kind: m[2][0], Size: int(m[2][1] - '0'), Order: binary.LittleEndian}
-	if m[1] == ">" {
-		s.Order = binary.BigEndian
-	}
-	r.types = append(r.types, s)
-	t.AddColumn(name)
 	return nil
 }
 
 func (r *reader) openInputs(src *table.Source, byColumns bool) error {
-	for range r.types {
+	for range r.fields {
 		r.inputs = append(r.inputs, src.Reader)
 	}
 	if !byColumns {
@@ -162,7 +162,7 @@ func (r *reader) openInputs(src *table.Source, byColumns bool) error {
 	if err != nil {
 		return err
 	}
-	length := r.rows * int64(r.types[0].Size)
+	length := r.rows * int64(r.fields[0].size)
 	for column := range r.inputs {
 		r.inputs[column] = bufio.NewReader(io.NewSectionReader(body, int64(column)*length, length))
 	}
@@ -175,11 +175,14 @@ func (r *reader) next(row *table.Row) error {
 	}
 	r.read++
 	row.Line, row.Values = int(r.read), row.Values[:0]
-	for column, s := range r.types {
-		if _, err := io.ReadFull(r.inputs[column], r.buffer[:s.Size]); err != nil {
+	r.buffer, r.text = slices.Grow(r.buffer[:0], r.size), r.text[:0]
+	for column := range r.fields {
+		f := &r.fields[column]
+		stored := r.buffer[:f.size]
+		if _, err := io.ReadFull(r.inputs[column], stored); err != nil {
 			return table.CutShort(err, r.rows)
 		}
-		row.Values = append(row.Values, s.Decode(r.buffer[:]))
+		row.Values = append(row.Values, f.decode(stored, &r.text))
 	}
 	return nil
 }

@@ -133,8 +133,11 @@ func (r *reader) readExportMetadata(t *table.Table, text string) error {
 		return fmt.Errorf("the file's cpdb metadata is damaged: %w", err)
 	}
 	t.Exported, t.Dim = true, export.Dim
-	if column := slices.Index(t.Columns, table.CoordsKey); column >= 0 && t.Coords == nil {
-		t.Coords = []int{column}
+	if column := slices.Index(t.Columns, table.CoordsKey); column >= 0 {
+		for _, geometry := range t.Coords { // which only repeats the list
+			t.Skip(geometry)
+		}
+		t.Coords, r.nativePoint = []int{column}, nil
 	}
 	if column := slices.Index(t.Columns, table.DataKey); column >= 0 && logicalType(r.leaves[column].column.Type()) == nil {
 		r.leaves[column].decode = fromBytes

@@ -10,9 +10,12 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/format/formattest"
+	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -122,4 +125,47 @@ func TestParquetClaimsCostNoMemory(t *testing.T) {
 
 func TestEverySource(t *testing.T) {
 	parquetCases(t)[0].CheckEverySource(t)
+}
+
+// withFloat16 gives the first column that type, which parquet-go cannot write.
+func withFloat16(t *testing.T, file string) string {
+	length := int(binary.LittleEndian.Uint32([]byte(file[len(file)-8:])))
+	body, footer := file[:len(file)-8-length], file[len(file)-8-length:len(file)-8]
+	var metadata format.FileMetaData
+	formattest.Must(t, thrift.Unmarshal(new(thrift.CompactProtocol), []byte(footer), &metadata))
+	metadata.Schema[1].LogicalType.Value = new(format.Float16Type)
+	edited, err := thrift.Marshal(new(thrift.CompactProtocol), &metadata)
+	formattest.Must(t, err)
+	return body + string(edited) + formattest.Packed(binary.LittleEndian, uint32(len(edited))) + "PAR1"
+}
+
+func TestFloat16AndTimeOfDay(t *testing.T) {
+	type row struct {
+		X      [2]byte `parquet:"x"`
+		Y      float64 `parquet:"y"`
+		Opens  int32   `parquet:"opens,time(millisecond:local)"`
+		Closes int64   `parquet:"closes,time(microsecond:utc)"`
+	}
+	formattest.Case{
+		File: withFloat16(t, parquetFile(t, []row{{[2]byte{0x00, 0xc1}, 1, 3_600_500, 7_200e6}})),
+		Want: `euclidean 1[-2.5 1]{"opens":"01:00:00.5","closes":"02:00:00Z"}`,
+	}.Check(t)
+}
+
+func TestRegularPointsMayPackTightly(t *testing.T) {
+	type row struct {
+		X int32 `parquet:"x,delta"`
+		Y int32 `parquet:"y,delta"`
+		Z int32 `parquet:"z,delta"`
+	}
+	rows := make([]row, 1_300_000)
+	for i := range rows {
+		rows[i].X = int32(i)
+	}
+	file := parquetFile(t, rows, parquet.Compression(&parquet.Zstd))
+	p, err := formattest.Load(t, "in", file, datafile.Options{})
+	formattest.Must(t, err)
+	if held := int64(8*len(p.Coords) + 5*p.Len()); p.Len() != len(rows) || !table.InflatesTooFar(held, int64(len(file))) {
+		t.Errorf("got %d points from %d bytes, which must be past the limit for other formats", p.Len(), len(file))
+	}
 }

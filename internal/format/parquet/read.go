@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/cpdb/cpdb/internal/format/parquet/vet"
 	"github.com/cpdb/cpdb/internal/quote"
@@ -66,26 +67,42 @@ func readParquet(src *table.Source) (*table.Table, error) {
 	if err != nil {
 		return nil, damaged(err)
 	}
-	if err := checkRows(file); err != nil {
-		return nil, err
-	}
 	r := &reader{src: src, input: input, file: file}
 	src.OnClose(r.closePages)
-	t := &table.Table{Next: r.next, Description: "Parquet", Typed: true, Skip: func(column int) { r.leaves[column].skipped = true }}
+	t := &table.Table{Next: r.next, Description: "Parquet", Typed: true, Packed: true, Skip: func(column int) { r.leaves[column].skipped = true }}
+	if err := checkRows(file, t); err != nil {
+		return nil, err
+	}
 	for _, column := range file.Root().Columns() {
 		r.addColumns(t, column, column.Name())
 	}
 	if len(t.Columns) > table.MaxColumns {
 		return nil, table.ErrTooWide
 	}
+	r.findFloat16()
 	return t, r.readMetadata(t)
 }
 
-func checkRows(file *parquet.File) error {
+// findFloat16 looks that type up in the footer, since parquet-go presents such a column as plain bytes.
+func (r *reader) findFloat16() {
+	var types []format.LogicalTypeValue // by the leaf's index
+	for _, element := range r.file.Metadata().Schema[1:] {
+		if element.NumChildren.V == 0 && element.Type.Valid {
+			types = append(types, element.LogicalType.Value)
+		}
+	}
+	for _, leaf := range r.leaves {
+		if _, ok := types[leaf.column.Index()].(*format.Float16Type); ok {
+			leaf.decode = fromFloat16
+		}
+	}
+}
+
+func checkRows(file *parquet.File, t *table.Table) error {
 	if err := table.CheckRowCount(file.NumRows()); err != nil {
 		return err
 	}
-	if table.InflatesTooFar(8*file.NumRows(), file.Size()) {
+	if table.InflatesTooFar(max(0, 8*file.NumRows()-t.FreeBytes(int(file.NumRows()))), file.Size()) {
 		return fmt.Errorf("with %d rows, %w", file.NumRows(), table.ErrInflates)
 	}
 	var rows int64

@@ -33,10 +33,8 @@ func decoderFor(t parquet.Type) func(parquet.Value) table.Value {
 		if !logical.IsSigned {
 			return fromUnsigned
 		}
-	case *format.Float16Type:
-		return func(v parquet.Value) table.Value {
-			return table.FromFloat(table.HalfFloat(binary.LittleEndian.Uint16(v.ByteArray())))
-		}
+	case *format.TimeType:
+		return func(v parquet.Value) table.Value { return fromTimeOfDay(v, logical) }
 	case *format.UUIDType:
 		return fromUUID
 	case *format.JsonType:
@@ -133,6 +131,21 @@ func fromTimestamp(count int64, t *format.TimestampType) table.Value {
 	}
 	perSecond := int64(time.Second) / unit
 	return fromTime(time.Unix(count/perSecond, count%perSecond*unit), layout)
+}
+
+func fromTimeOfDay(v parquet.Value, t *format.TimeType) table.Value {
+	count, layout := v.Int64(), "15:04:05.999999999"
+	if v.Kind() == parquet.Int32 {
+		count = int64(v.Int32())
+	}
+	if t.IsAdjustedToUTC {
+		layout += "Z"
+	}
+	return fromTime(time.Unix(0, count*int64(t.Unit.Value.Duration())), layout)
+}
+
+func fromFloat16(v parquet.Value) table.Value {
+	return table.FromFloat(table.HalfFloat(binary.LittleEndian.Uint16(v.ByteArray())))
 }
 
 func fromTime(t time.Time, layout string) table.Value {

@@ -26,11 +26,14 @@ var geometryLayouts = map[int]geom.Layout{2: geom.XY, 3: geom.XYZ}
 // columnTypes are the types of the columns that suit a set of points.
 type columnTypes struct {
 	geometry   bool // WKB can hold the coordinates; else they are a list
+	geo        bool
+	wraps      bool // some longitude is past 180, where CRS84 ends, so a list has the coordinates as they are stored
 	binaryIDs  bool // some id is not UTF-8
 	binaryData bool // some data is not JSON
 }
 
 func (c *columnTypes) learn(p table.Point) error {
+	c.wraps = c.wraps || c.geo && p.Coords[0] > 180
 	c.binaryIDs = c.binaryIDs || !utf8.ValidString(p.ID)
 	c.binaryData = c.binaryData || len(p.Data) > 0 && !table.IsPlainJSON(p.Data)
 	if !p.Expires.IsZero() && !time.Unix(0, p.Expires.UnixNano()).Equal(p.Expires) {
@@ -59,10 +62,12 @@ const (
 	coordsColumn
 	dataColumn
 	expiresColumn
+	unwrappedColumn
 )
 
 func (c *columnTypes) schema() *parquet.Schema {
 	binary := parquet.Leaf(parquet.ByteArrayType)
+	list := parquet.List(parquet.Leaf(parquet.DoubleType))
 	id, data := parquet.String(), parquet.JSON()
 	if c.binaryIDs {
 		id = binary
@@ -75,29 +80,45 @@ func (c *columnTypes) schema() *parquet.Schema {
 	if c.geometry {
 		g.add(geometryName, binary)
 	} else {
-		g.add(table.CoordsKey, parquet.List(parquet.Leaf(parquet.DoubleType)))
+		g.add(table.CoordsKey, list)
 	}
 	g.add(table.DataKey, parquet.Optional(data))
 	g.add(table.ExpiresKey, parquet.Optional(parquet.Timestamp(parquet.Nanosecond)))
+	if c.wraps {
+		g.add(table.CoordsKey, list)
+	}
 	return parquet.NewSchema("points", g)
 }
 
 func (c *columnTypes) appendRow(row parquet.Row, p table.Point) (parquet.Row, error) {
 	row = append(row, parquet.ByteArrayValue([]byte(p.ID)).Level(0, 0, idColumn))
 	if c.geometry {
-		geometry, err := wkb.Marshal(geom.NewPointFlat(geometryLayouts[len(p.Coords)], p.Coords), wkb.NDR)
+		coords := p.Coords
+		if c.wraps {
+			coords = table.InCRS84(coords)
+		}
+		geometry, err := wkb.Marshal(geom.NewPointFlat(geometryLayouts[len(coords)], coords), wkb.NDR)
 		if err != nil {
 			return nil, err
 		}
 		row = append(row, parquet.ByteArrayValue(geometry).Level(0, 0, coordsColumn))
 	} else {
-		for i, x := range p.Coords {
-			row = append(row, parquet.DoubleValue(x).Level(min(i, 1), 1, coordsColumn))
-		}
+		row = appendList(row, p.Coords, coordsColumn)
 	}
-	return append(row,
+	row = append(row,
 		optional(len(p.Data) > 0, parquet.ByteArrayValue(p.Data), dataColumn),
-		optional(!p.Expires.IsZero(), parquet.Int64Value(p.Expires.UnixNano()), expiresColumn)), nil
+		optional(!p.Expires.IsZero(), parquet.Int64Value(p.Expires.UnixNano()), expiresColumn))
+	if c.wraps {
+		row = appendList(row, p.Coords, unwrappedColumn)
+	}
+	return row, nil
+}
+
+func appendList(row parquet.Row, coords []float64, column int) parquet.Row {
+	for i, x := range coords {
+		row = append(row, parquet.DoubleValue(x).Level(min(i, 1), 1, column))
+	}
+	return row
 }
 
 func optional(present bool, value parquet.Value, column int) parquet.Value {
@@ -108,7 +129,7 @@ func optional(present bool, value parquet.Value, column int) parquet.Value {
 }
 
 func write(e *table.Export) error {
-	types := &columnTypes{geometry: geometryLayouts[e.Dim] != geom.NoLayout}
+	types := &columnTypes{geometry: geometryLayouts[e.Dim] != geom.NoLayout, geo: e.Metric == metric.Geo}
 	if err := e.Each(types.learn); err != nil {
 		return err
 	}

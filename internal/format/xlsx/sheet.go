@@ -11,6 +11,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/cpdb/cpdb/internal/infer"
+	"github.com/cpdb/cpdb/internal/notation"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
@@ -84,6 +85,8 @@ func (s *sheet) read(row *table.Row) error {
 			if i < len(shown) && shown[i] != value {
 				s.show(&v, shown[i])
 			}
+			// Beside -0:07:39, which stays text, 0:07:39 may come, which is stored as a time.
+			s.usedShown = s.usedShown || s.shown != nil && bytes.ContainsRune(v.Text, ':') && notation.IsAngle(v.Text)
 			row.Values = append(row.Values, v)
 		}
 		if !row.IsBlank() {

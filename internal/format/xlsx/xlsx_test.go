@@ -94,3 +94,20 @@ func TestInflationIsLimited(t *testing.T) {
 		t.Errorf("refusing it took %d MiB", size>>20)
 	}
 }
+
+func TestAnglesStoredAsTimes(t *testing.T) {
+	const hour, elapsed, minutes = 1.0 / 24, 46, 47 // the formats [h]:mm:ss and mm:ss.0
+	typed := func(format int, header, row []any) string {
+		book := excelize.NewFile()
+		style, err := book.NewStyle(&excelize.Style{NumFmt: format})
+		var file bytes.Buffer
+		formattest.Must(t, errors.Join(err, book.SetSheetRow("Sheet1", "A1", &header), book.SetSheetRow("Sheet1", "A2", &row),
+			book.SetCellStyle("Sheet1", "A2", "B2", style), book.Write(&file), book.Close()))
+		return file.String()
+	}
+	formattest.CheckAll(t, []formattest.Case{
+		{File: typed(elapsed, []any{"lat", "lon"}, []any{51.5 * hour, "-0:07:30"}), Want: "geo 1[-0.125 51.5]"},
+		{File: typed(elapsed, []any{"ra", "dec"}, []any{2.5 * hour, 10.25 * hour}), Want: "sky 1[37.5 10.25]"},
+		{File: typed(minutes, []any{"lat", "lon"}, []any{0.85 * hour, 0.04 * hour}), Fails: "minutes and seconds of time"},
+	})
+}

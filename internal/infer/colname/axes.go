@@ -1,6 +1,7 @@
 package colname
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -39,9 +40,13 @@ var filler = strings.Fields("deg degree degrees dd dec decimal wgs 84 n e m nort
 	"coord coords coordinate coordinates coordenada coordonnee koordinate pos position " +
 	"geo geografische geographische geograficzna zemepisna γεωγραφικο")
 
+// hemispheres matches the words that tell a longitude's name from its latitude's, as in LATITUDE N/S.
+var hemispheres = regexp.MustCompile(`\b(n ?s|s n|e ?[wo]|[wo] e|o w|north south|east west)$`)
+
 // AxisOf returns the axis that name stands for, and the rest of the name: Lat and "stop" for stop_lat.
 func AxisOf(name string) (Axis, string) {
-	w := slices.DeleteFunc(words(name), func(w string) bool { return slices.Contains(filler, w) })
+	spaced := hemispheres.ReplaceAllString(strings.Join(words(name), " "), "hemisphere")
+	w := slices.DeleteFunc(strings.Fields(spaced), func(w string) bool { return slices.Contains(filler, w) })
 	if _, both := LatFirst(name); both {
 		return None, ""
 	}

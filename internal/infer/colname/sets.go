@@ -15,6 +15,7 @@ const (
 	LonLat    Kind = iota // longitude and latitude
 	Whole                 // one column with the whole point
 	Cartesian             // x, y and maybe z
+	RADec                 // right ascension and declination
 	Series                // numbered columns, such as c1 to c16
 )
 
@@ -38,7 +39,7 @@ func Compare(a, b Set) int {
 
 // Sets returns the sets of coordinate columns that names suggest, the likeliest first.
 func Sets(names []string) []Set {
-	sets := append(axisSets(names), series(names)...)
+	sets := slices.Concat(axisSets(names), skySets(names), series(names))
 	for i, name := range names {
 		if _, both := LatFirst(name); both {
 			sets = append(sets, Set{Kind: Whole, Columns: []int{i}})

@@ -71,7 +71,7 @@ var altitudeWords = strings.Fields("z alt altitude altitud altitudine ele elev e
 
 // IsAltitude reports whether name is that of an altitude.
 func IsAltitude(name string) bool {
-	return slices.ContainsFunc(words(name), func(w string) bool { return slices.Contains(altitudeWords, w) })
+	return hasAny(words(name), altitudeWords)
 }
 
 var positionWords = strings.Fields("coords coord coordinates position pos point location loc xy xyz " +
@@ -79,3 +79,8 @@ var positionWords = strings.Fields("coords coord coordinates position pos point 
 
 // IsPosition reports whether name is that of a column which holds whole points.
 func IsPosition(name string) bool { return slices.Contains(positionWords, Fold(name)) }
+
+var placeWords = strings.Fields("location geolocation geo geopoint geocode geocoded gps coordinates coordenadas coordonnees koordinaten")
+
+// IsPlace reports whether name is that of a place on the Earth, rather than of a point in any space.
+func IsPlace(name string) bool { return hasAny(words(name), placeWords) }
