@@ -171,6 +171,12 @@ export class MapView {
   visit([a, b = a]) {
     const { space } = this.camera;
     const [from, to] = [space.between(a, b, 0), space.between(a, b, 1)];
+    const fromPole = Math.max(90 - Math.min(Math.abs(a[1]), Math.abs(b[1])), 1e-3);
+    if (space.isSphere && a[1] * b[1] > 0 && fromPole < 5 && Math.abs(to[0] - from[0]) > 10) {
+      // Near a pole a short way may span any longitudes, so those say nothing of the zoom.
+      this.flyTo(this.camera.at(space.between(a, b, 0.5), (20 * fromPole) / this.camera.size[1]));
+      return;
+    }
     /** @type {(end: typeof Math.min) => Place} */
     const corner = (end) => [end(from[0], to[0]), end(from[1], to[1])];
     // Around one place, it zooms in until the points in view would be a few hundred.

@@ -8,6 +8,7 @@ import { clamp } from "./format.js";
 /** @import { MapView } from "./map.js" */
 /** @import { Space } from "./space.js" */
 
+const screenShare = 0.88;
 const strayShare = 0.005; // of the points, at each edge
 
 export class Overview {
@@ -81,8 +82,10 @@ function framing(camera, box, points) {
     }
   });
   const aroundOne = space.isSphere ? 10 : Math.max(...low.map(Math.abs)) || 1;
-  const framed = camera.framing({ low, high }, 0.88, aroundOne / size[1]);
+  const framed = camera.framing({ low, high }, screenShare, aroundOne / size[1]);
   if (!space.isSphere) return framed;
   const highest = Math.max(90 - 0.47 * size[1] * framed.unit, 0); // that wastes little room beyond a pole
-  return framed.at([framed.middle[0], clamp(framed.middle[1], -highest, highest)], framed.unit);
+  const lowered = framed.at([framed.middle[0], clamp(framed.middle[1], -highest, highest)], framed.unit);
+  const tooWide = (high[0] - low[0]) / (screenShare * size[0] * Math.abs(lowered.steps[0]));
+  return lowered.at(lowered.middle, lowered.unit * Math.max(tooWide, 1));
 }
