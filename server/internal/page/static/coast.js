@@ -15,25 +15,50 @@ class Ring {
       this.high[i % 2] = Math.max(this.high[i % 2], value);
     });
     this.size = Math.max(this.high[0] - this.low[0], this.high[1] - this.low[1]);
-    this.levels = [Int32Array.from(corners)];
+    /** @type {Record<number, Float32Array>} */
+    this.levels = { 0: Float32Array.from(corners) };
   }
 
   /**
-   * Returns corners that are at least 2 to the power of level apart.
+   * Returns corners that are at least 2 to the power of level apart or, below level 0, rounded off.
    * @param {number} level
    */
   corners(level) {
-    if (!this.levels[level]) {
-      const [all] = this.levels;
-      const kept = [all[0], all[1]];
-      for (let i = 2; i < all.length; i += 2) {
-        const gap = Math.hypot(all[i] - kept[kept.length - 2], all[i + 1] - kept[kept.length - 1]);
-        if (gap >= 2 ** level) kept.push(all[i], all[i + 1]);
-      }
-      this.levels[level] = Int32Array.from(kept);
-    }
+    this.levels[level] ??= level < 0 ? roundedOff(this.corners(level + 1)) : thinned(this.levels[0], 2 ** level);
     return this.levels[level];
   }
+}
+
+/**
+ * @param {Float32Array} all
+ * @param {number} leastGap
+ */
+function thinned(all, leastGap) {
+  const kept = [all[0], all[1]];
+  for (let i = 2; i < all.length; i += 2) {
+    const gap = Math.hypot(all[i] - kept[kept.length - 2], all[i + 1] - kept[kept.length - 1]);
+    if (gap >= leastGap) kept.push(all[i], all[i + 1]);
+  }
+  return Float32Array.from(kept);
+}
+
+/**
+ * Cuts off each corner, as in Chaikin's method, but by no more than the data's own error.
+ * @param {Float32Array} all
+ */
+function roundedOff(all) {
+  const longestCut = 2;
+  const cut = new Float32Array(2 * all.length);
+  for (let i = 0; i < all.length; i += 2) {
+    const next = (i + 2) % all.length;
+    const share = Math.min(0.25, longestCut / Math.hypot(all[next] - all[i], all[next + 1] - all[i + 1]));
+    for (let axis = 0; axis < 2; axis++) {
+      const step = share * (all[next + axis] - all[i + axis]);
+      cut[2 * i + axis] = all[i + axis] + step;
+      cut[2 * i + 2 + axis] = all[next + axis] - step;
+    }
+  }
+  return cut;
 }
 
 export class Coast {
@@ -79,7 +104,7 @@ export class Coast {
     const [[west, east], [south, north]] = [0, 1].map((side) => camera.range(side, 4).map((at) => at * perDegree));
     const [stepX, stepY] = camera.steps.map((step) => step * perDegree);
     const [left, top] = [0, 1].map((side) => camera.coordinateAt(side, 0) * perDegree);
-    const level = Math.max(Math.ceil(Math.log2(-1.5 * stepY)), 0);
+    const level = Math.max(Math.ceil(Math.log2(-1.5 * stepY)), -2);
     const turn = 360 * perDegree;
     const path = new Path2D();
     for (const ring of this.rings) {

@@ -188,7 +188,7 @@ export class Marks {
     const { pen, camera, motion } = this;
     pen.strokeStyle = color("point");
     pen.lineWidth = motion.tracks.size <= 200 ? 1.5 : 1;
-    pen.globalAlpha = 0.16;
+    pen.globalAlpha = 0.2;
     for (const [id, { to, trail }] of motion.tracks) {
       if (trail.length === 0) continue;
       const line = camera.pixelsAlong([motion.placeOf({ id, at: to }, camera), ...trail.map(({ at }) => at).reverse()]);
@@ -221,33 +221,36 @@ export class Marks {
     if (halo) {
       pen.globalAlpha = 0.22;
       pen.lineWidth = 2 * halo;
-      for (const { line } of drawn) this.#stroke(line);
+      this.#stroke(...drawn.map(({ line }) => line)); // In one stroke, halos that overlap do not add up.
       pen.globalAlpha = 1;
     }
     const isCrowded = drawn.length > mostHaloed;
-    pen.lineWidth = isCrowded ? 1 : 2;
+    const isSparse = drawn.length <= mostTagged;
+    pen.lineWidth = isSparse ? 2 : 1;
     for (const { line } of drawn) {
       this.#stroke(line);
       for (const end of [line[0], line[line.length - 1]]) {
         if (isCrowded) pen.fillRect(end[0] - 1.25, end[1] - 1.25, 2.5, 2.5);
-        else this.#disc(end, 3.8);
+        else this.#disc(end, isSparse ? 3.8 : 2.8);
       }
     }
     return drawn;
   }
 
-  /** @param {Pixel[]} line */
-  #stroke(line) {
+  /** @param {...Pixel[]} lines */
+  #stroke(...lines) {
     const { pen } = this;
     const farthest = 1e5; // A canvas loses precision far from the screen.
-    let [x, y] = line[0];
     pen.beginPath();
-    pen.moveTo(x - 0.01, y); // A line of no length would get no caps.
-    for (const [toX, toY] of line.slice(1)) {
-      const share = Math.min(farthest / Math.hypot(toX - x, toY - y), 1);
-      pen.lineTo(x + share * (toX - x), y + share * (toY - y));
-      if (share < 1) break;
-      [x, y] = [toX, toY];
+    for (const line of lines) {
+      let [x, y] = line[0];
+      pen.moveTo(x - 0.01, y); // A line of no length would get no caps.
+      for (const [toX, toY] of line.slice(1)) {
+        const share = Math.min(farthest / Math.hypot(toX - x, toY - y), 1);
+        pen.lineTo(x + share * (toX - x), y + share * (toY - y));
+        if (share < 1) break;
+        [x, y] = [toX, toY];
+      }
     }
     pen.stroke();
   }
