@@ -80,6 +80,7 @@ type Opening struct {
 	following bool // whether first and entered include every pair that is within
 	first     *PairList
 	entered   []Pair
+	departed  map[string]bool // the ids whose pairs in first may have changed since
 }
 
 // NewOpening takes the arguments of [NewWatch].
@@ -91,7 +92,7 @@ func NewOpening(rule Rule, values Values, maxPairs int) *Opening {
 // not hold the set. From now on Update must be called for every change.
 func (o *Opening) Begin(s *Set) (search func(context.Context) error) {
 	_, findPairs := o.scout.Join(s)
-	o.following = true
+	o.following, o.departed = true, map[string]bool{}
 	return func(ctx context.Context) (err error) {
 		o.first, err = findPairs(ctx)
 		return err
@@ -109,8 +110,11 @@ func (o *Opening) Update(s *Set) {
 			o.entered = append(o.entered, c.Pair)
 		}
 	}
+	for i := range o.scout.departures {
+		o.departed[o.scout.departures[i].id] = true
+	}
 	if err != nil || len(o.entered) > o.scout.maxPairs {
-		o.following, o.entered = false, nil
+		o.following, o.entered, o.departed = false, nil, nil
 	}
 }
 
@@ -135,7 +139,11 @@ func (o *Opening) Finish(s *Set) (*Watch, []Crossing, error) {
 		}
 	}
 	for i := range o.first.Len() {
-		offer(o.first.At(i))
+		if pair := o.first.At(i); o.departed[pair.A] || o.departed[pair.B] {
+			offer(pair)
+		} else {
+			enters = append(enters, Crossing{pair, true, Everyone})
+		}
 	}
 	for _, pair := range o.entered {
 		offer(pair)
