@@ -21,17 +21,18 @@ var Format = &table.Format{Name: "extxyz", MatchesTop: matches, Open: open}
 
 // matches tells atoms from a table that has a count above it.
 func matches(top table.Top) bool {
-	if len(top.Lines) < 2 {
+	lines := fromCount(top)
+	if len(lines) < 2 {
 		return false
 	}
-	count, err := strconv.ParseUint(string(bytes.TrimSpace(top.Lines[0])), 10, 63)
+	count, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 63)
 	if err != nil {
 		return false
 	}
-	if keys := parseComment(top.Lines[1]); keys.properties != "" || keys.lattice != "" {
+	if keys := parseComment(lines[1]); keys.properties != "" || keys.lattice != "" {
 		return true
 	}
-	comment, rows := bytes.Fields(top.Lines[1]), top.Lines[2:]
+	comment, rows := bytes.Fields(lines[1]), lines[2:]
 	for len(rows) > 0 && len(bytes.TrimSpace(rows[len(rows)-1])) == 0 {
 		rows = rows[:len(rows)-1]
 	}
@@ -50,19 +51,26 @@ func matches(top table.Top) bool {
 	// An x may be a small whole number once, but a column of atomic numbers has nothing else.
 	return !slices.ContainsFunc(rows[:min(uint64(len(rows)), count)], func(line []byte) bool {
 		words := bytes.Fields(line)
-		return len(words) >= 4 && table.AreNumbers(words[:1]) && !isElement(words[0])
+		return len(words) >= 4 && table.AreNumbers(words[:4]) && !isAtom(words)
 	})
 }
 
-func isAtom(words [][]byte) bool {
-	return len(words) >= 4 && isElement(words[0]) && table.AreNumbers(words[1:4])
+// fromCount returns the lines from the first that is not blank.
+func fromCount(top table.Top) [][]byte {
+	return top.Lines[max(0, slices.IndexFunc(top.Lines, func(line []byte) bool { return len(bytes.TrimSpace(line)) > 0 })):]
 }
 
-// isElement reports whether a word could be an atom's name or its atomic number.
-func isElement(word []byte) bool {
+// isAtom reports whether a position follows a name, an atomic number, or a whole number that is not written like a coordinate.
+func isAtom(words [][]byte) bool {
 	const heaviest = 118
-	n, err := strconv.Atoi(string(word))
-	return err == nil && n >= 1 && n <= heaviest || unicode.IsLetter(rune(word[0]))
+	if len(words) < 4 || !table.AreNumbers(words[1:4]) {
+		return false
+	}
+	n, err := strconv.ParseUint(string(words[0]), 10, 63)
+	if err != nil {
+		return unicode.IsLetter(rune(words[0][0]))
+	}
+	return n >= 1 && n <= heaviest || !slices.ContainsFunc(words[1:4], func(word []byte) bool { return !bytes.ContainsRune(word, '.') })
 }
 
 func texts(words [][]byte) []string {
@@ -82,7 +90,7 @@ type reader struct {
 }
 
 func open(src *table.Source) (*table.Table, error) {
-	top := src.Top()
+	lines := fromCount(src.Top())
 	r := &reader{WordReader: table.NewWordReader(src), frame: &table.Frame{}}
 	err := r.startFrame()
 	switch {
@@ -90,8 +98,8 @@ func open(src *table.Source) (*table.Table, error) {
 		err = errors.New("the file is empty")
 	case err == nil && r.properties != "":
 		r.layout, err = declaredLayout(r.properties)
-	case len(top.Lines) > 2:
-		r.layout = plainLayout(len(bytes.Fields(top.Lines[2])))
+	case len(lines) > 2:
+		r.layout = plainLayout(len(bytes.Fields(lines[2])))
 	default:
 		r.layout = plainLayout(0)
 	}

@@ -21,6 +21,7 @@ var cases = []formattest.Case{
 	{File: commented(""), Want: "euclidean " + waterRead},
 	{File: commented("energy 0.0 0.1 0.2") + "\n\n", Want: "euclidean " + waterRead},
 	{File: "2\nH2\n1 0 0 0\n1 0 0 1\n", Opts: datafile.Options{Format: "xyz", SkipData: true}, Want: "euclidean 1[0 0 0] 2[0 0 1]"},
+	{File: "\n2\ntypes\n0 0.0 0.0 0.0\n200 0.0 0.0 1.0\n", Opts: datafile.Options{SkipData: true}, Want: "euclidean 1[0 0 0] 2[0 0 1]"},
 	{File: "1\n\nNa 1 2 3 0.5\n", Want: `euclidean 1[1 2 3]{"frame":1,"element":"Na","extra1":0.5}`},
 
 	{File: commented(`Lattice="4 0 0 0 5 0 0 0 6"`), Want: "periodic:4,5,6 " + waterRead},

@@ -42,6 +42,9 @@ func isAtom(line []byte) bool {
 	return bytes.HasPrefix(line, []byte("ATOM ")) || bytes.HasPrefix(line, []byte("HETATM"))
 }
 
+// strayAtom matches an atom that would otherwise be passed over as an unknown record.
+var strayAtom = regexp.MustCompile(`(?i)(ATOM|HETATM) *\d`)
+
 // hasPosition reports whether the decimal points of x, y and z are where the format puts them.
 // In a line that has been shifted, the columns would cut other numbers out.
 func hasPosition(line []byte) bool {
@@ -64,6 +67,7 @@ type reader struct {
 	frame    *table.Frame
 	inFrame  bool // no record has ended the frame since its last atom
 	promised bool // a HEADER or a MODEL says that an END or an ENDMDL will come
+	isEntry  bool // a HEADER has come, and no END since
 	hasCell  bool
 	serial   float64
 	residues atoms.Odometer
@@ -89,11 +93,14 @@ func (r *reader) next(row *table.Row) error {
 			r.readAtom(row, line)
 			return nil
 		case record == "HEADER", record == "MODEL":
-			r.inFrame, r.promised = false, true
+			r.inFrame, r.promised, r.isEntry = false, true, r.isEntry || record == "HEADER"
 		case record == "END", record == "ENDMDL":
-			r.inFrame, r.promised = false, false
+			r.inFrame, r.promised, r.isEntry = false, false, r.isEntry && record != "END"
 		case record == "CRYST1": // A structure that is not from a crystal has a cell of side 1.
 			r.hasCell = string(atoms.Columns(line, 6, 15)) != "1.000"
+		case len(line) > 0 && (line[0] < 'A' || line[0] > 'Z') && !text.IsComment(line) && strayAtom.Match(line):
+			row.Values, row.Fault = row.Values[:0], errors.New("the line must start with its ATOM or HETATM, in capitals")
+			return nil
 		}
 	}
 }
@@ -104,7 +111,7 @@ func (r *reader) end() error {
 		return errors.New("the file is cut short: it has no END record")
 	case r.frame.Number == 0:
 		return errors.New("the file has no ATOM or HETATM record")
-	case r.inFrame:
+	case r.inFrame, r.isEntry:
 		r.src.Warn(0, "the file has no END record, so it may be cut short")
 	}
 	return io.EOF

@@ -37,6 +37,8 @@ var cases = []formattest.Case{
 		Want: "euclidean 99999[-11.5 -122.25 3.125] 100000[1 2 3]"},
 	{File: model(atom) + model(atom), Opts: datafile.Options{ForPairs: true}, Fails: "in:5:|--same frame"},
 	{File: atom + "END\n" + atom + "END\n", Opts: datafile.Options{ForPairs: true}, Fails: "in:3:|--same frame"},
+	{File: header + model(atom+ion), Opts: bare, Want: bareIs, Says: "no END"},
+	{File: atom + "   " + ion + "END\n", Fails: "in:2: the line must start"},
 	{File: header + atom, Fails: "cut short"},
 	{File: atom + strings.Replace(atom, "GLY ", "GLY", 1) + "END\n", Fails: "in:2:|columns 31 to 54"},
 	{Name: "empty.pdb", File: header + "END\n", Fails: "no ATOM"},
