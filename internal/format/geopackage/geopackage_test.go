@@ -56,6 +56,7 @@ func cases(tb testing.TB) []formattest.Case {
 		{File: layers, Opts: sheet("places"), Want: places, Says: left},
 		{File: formattest.Zipped("a.gpkg", layers), Opts: sheet("places"), Want: places, Says: left},
 		{File: formattest.Zipped("a.gpkg", layers, "b.csv", ""), Opts: sheet("a.gpkg/nowhere"), Want: "euclidean 1[2.5 48.25]", Says: "--metric geo"},
+		{File: layers, Opts: sheet("multi"), Want: "euclidean 1[1000 2000 3] 3[4000 5000 6]", Says: "not a point"},
 		{File: layers, Opts: sheet("lines"), Fails: "no points"},
 		{File: layers, Opts: sheet("roads"), Fails: "--sheet: there is no layer"},
 		{File: edited(tb, onlyPlaces+"UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', definition = 'undefined'"), Fails: "unknown|--metric"},
