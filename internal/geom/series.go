@@ -34,13 +34,16 @@ func sinCosDegrees(degrees float64) (sin, cos float64) {
 // That is atanh x for q = x², and atan x for q = −x².
 func oddSeries(x, q float64) float64 {
 	sum := 0.0
-	for _, c := range [...]float64{
-		1.0 / 23, 1.0 / 21, 1.0 / 19, 1.0 / 17, 1.0 / 15, 1.0 / 13, 1.0 / 11, 1.0 / 9, 1.0 / 7, 1.0 / 5, 1.0 / 3,
-	} {
+	for _, c := range &oddCoefficients {
 		sum = mulAdd(sum, q, c)
 	}
 	return mulAdd(x*q, sum, x)
 }
+
+var oddCoefficients = [...]float64{1.0 / 23, 1.0 / 21, 1.0 / 19, 1.0 / 17, 1.0 / 15, 1.0 / 13, 1.0 / 11, 1.0 / 9, 1.0 / 7, 1.0 / 5, 1.0 / 3}
+
+// longestTangent is the most that atan2 gives to the series.
+const longestTangent = 0.2
 
 // atan2 returns the angle of the vector (x, y), for x, y ≥ 0 and not both 0.
 func atan2(y, x float64) float64 {
@@ -48,7 +51,7 @@ func atan2(y, x float64) float64 {
 		return math.Pi/2 - atan2(x, y)
 	}
 	t, scale := y/x, 1.0
-	for t > 0.2 { // halve the angle
+	for t > longestTangent { // halve the angle
 		t /= 1 + math.Sqrt(mulAdd(t, t, 1))
 		scale *= 2
 	}

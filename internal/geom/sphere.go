@@ -36,6 +36,9 @@ func UnitVector(lon, lat float64) (x, y, z float64) {
 	return cosLat * cosLon, cosLat * sinLon, sinLat
 }
 
+// flatGap is the gap, in degrees, below which squares would underflow, and the sphere is flat.
+const flatGap = 1e-100
+
 // GreatCircle returns the distance between two (longitude, latitude) pairs in degrees.
 func (s Sphere) GreatCircle(a, b []float64) float64 {
 	lonA, lonB := Longitude(a[0], a[1]), Longitude(b[0], b[1])
@@ -50,7 +53,7 @@ func (s Sphere) GreatCircle(a, b []float64) float64 {
 	_, cosA := sinCosDegrees(a[1])
 	_, cosB := sinCosDegrees(b[1])
 	narrowing := float64(cosA * cosB)
-	if max(lonGap, latGap) < 1e-100 { // squares would underflow, and the sphere is flat
+	if max(lonGap, latGap) < flatGap {
 		gaps := [2]float64{lonGap * s.perDegree * math.Sqrt(narrowing), latGap * s.perDegree}
 		return max(Euclidean(gaps[:], make([]float64, 2)), math.SmallestNonzeroFloat64)
 	}
