@@ -56,9 +56,11 @@ func (p *pointsCopy) survey(seed uint64, rank int) census {
 
 // reach returns the gap of the given rank, unless that is so far below the
 // rest that it lies inside a crowd, which the tree serves and which may soon go.
+// Half the gap at tooLongRank leaves enough candidates outside any crowd for the
+// heap to stay above its low mark, in up to three dimensions.
 func (c *census) reach(rank int) float64 {
 	if c.gaps == nil {
 		return math.Inf(1)
 	}
-	return max(c.gaps.Rank(rank), c.gaps.Rank(tooLongRank)/4)
+	return max(c.gaps.Rank(rank), c.gaps.Rank(tooLongRank)/2)
 }
