@@ -23,23 +23,21 @@ func alertContests() []contest {
 		prepare:      func(l *lab) (side, side) { return churnUnderAlert(l, growth*l.n), churnUnderAlert(l, l.n) },
 		allCoresOnly: true,
 		once:         true,
-	}, pauseContest(func(n int) query.Points { return generate(pointgen.Uniform, n, 2) }, alertChores...)}
+	}, pauseContest(func(n int) query.Points { return generate(pointgen.Uniform, n, 2) }, alertChore)}
 }
 
-var alertChores = []chore{
-	{"pause-alert-add", "longest put or read, while an alert is added on n/20 pairs", asking(addAlert)},
-	{"pause-alert", "under that alert, during a rebuild, n/5 deletes and n puts", func(db *store.DB, n int) (longest float64) {
-		addAlert(db, n) // It is there already, unless the row before was left out.
+// alertChore adds an alert that a tenth of the points are in, and then does under it
+// the chores that rebuild the index or change the points.
+var alertChore = chore{
+	"pause-alert", "longest put or read, while an alert is added and then sees a rebuild, n/5 deletes and n puts",
+	func(db *store.DB, n int) (longest float64) {
+		must(db.AddAlert(ctx, store.Alert{Name: "near", Within: radiusFor(n/20, n)}))
 		rebuild(db, n)
 		for _, c := range chores[len(chores)-writingChores:] {
 			longest = max(longest, c.do(db, n))
 		}
 		return longest
-	}},
-}
-
-func addAlert(db *store.DB, n int) {
-	must(db.AddAlert(ctx, store.Alert{Name: "near", Within: radiusFor(n/20, n)}))
+	},
 }
 
 // A routedFleet is points on two routes, which their Data names.

@@ -186,7 +186,7 @@ func (s scene) checkAtEps(t *rapid.T, eps float64, within []query.Pair) {
 }
 
 func TestEveryQuestionUnderConditionsMatchesBruteForce(t *testing.T) {
-	proptest.EachSpace(t, 20, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(10, 20), func(t *rapid.T, m metric.Metric, dim int) {
 		s := drawScene(t, m, dim)
 		checkClosest(t, s.pts, s.pairs, s.opts)
 		s.checkNearest(t, s.pairs)
@@ -198,7 +198,7 @@ func TestEveryQuestionUnderConditionsMatchesBruteForce(t *testing.T) {
 }
 
 func TestBallsMatchBruteForce(t *testing.T) {
-	proptest.EachSpace(t, 12, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(6, 12), func(t *rapid.T, m metric.Metric, dim int) {
 		s := drawScene(t, m, dim)
 		unit := 1.0 // half of some pair's distance, so that balls touch exactly
 		if len(s.pairs) > 0 {

@@ -2,8 +2,8 @@ package query
 
 import (
 	"context"
-	"slices"
 
+	"github.com/cpdb/cpdb/internal/join"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -25,25 +25,7 @@ func Nearest(ctx context.Context, pts Points, k int, opts ...Option) ([]Pair, er
 	if k == 0 {
 		return nil, ctx.Err()
 	}
-	n := q.pts.FirstLen()
-	pairs, counts := make([]Pair, n*k), make([]int32, n)
-	err = q.join.Nearest(ctx, k, q.radius, func(i int, found []space.Pair) {
-		counts[i] = int32(len(found))
-		for rank, pair := range found {
-			pairs[i*k+rank] = q.export(pair)
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	end := 0
-	for i, count := range counts {
-		if end < i*k {
-			copy(pairs[end:], pairs[i*k:][:count])
-		}
-		end += int(count)
-	}
-	return slices.Clip(pairs[:end]), nil
+	return join.Nearest[Pair](ctx, q.join, k, q.radius)
 }
 
 // CountNeighbors returns, for each point, how many others are within eps of

@@ -129,7 +129,7 @@ func checkWithin(t *rapid.T, pts query.Points, want []query.Pair, opts []query.O
 }
 
 func TestOneSetMatchesBruteForce(t *testing.T) {
-	proptest.EachSpace(t, 25, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(12, 25), func(t *rapid.T, m metric.Metric, dim int) {
 		pts := drawPoints(t, m, dim, 110)
 		given := slices.Clone(pts.Coords)
 		opts := []query.Option{query.WithSeed(rapid.Uint64().Draw(t, "query seed"))}
@@ -147,7 +147,7 @@ func TestOneSetMatchesBruteForce(t *testing.T) {
 }
 
 func TestTwoSetsMatchBruteForce(t *testing.T) {
-	proptest.EachSpace(t, 15, func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(8, 15), func(t *rapid.T, m metric.Metric, dim int) {
 		pts, other := drawPoints(t, m, dim, 70), drawPoints(t, m, dim, 70)
 		opts := []query.Option{query.Against(other), query.WithSeed(rapid.Uint64().Draw(t, "query seed"))}
 		want := allPairs(pts, &other)

@@ -88,7 +88,7 @@ func PairsWithin(ctx context.Context, pts Points, eps float64, opts ...Option) i
 			return
 		}
 		defer q.report()
-		if err := q.eachWithin(ctx, func(p space.Pair) bool { return yield(q.export(p), nil) }); err != nil {
+		if err := q.eachWithin(ctx, yield); err != nil {
 			yield(Pair{}, err)
 		}
 	}

@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/classic"
 	"github.com/cpdb/cpdb/internal/join"
+	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -43,12 +45,12 @@ func newQuestion(k kind, pts Points, eps float64, opts []Option) (*question, err
 		return nil, err
 	}
 	var err error
-	if q.pts, err = pts.check(); err != nil {
+	if q.pts, err = pts.check(q.workers); err != nil {
 		return nil, err
 	}
 	count := q.pts.Len()
 	if q.other != nil {
-		if q.pts, err = endToEnd(q.pts, *q.other); err != nil {
+		if q.pts, err = endToEnd(q.pts, *q.other, q.workers); err != nil {
 			return nil, err
 		}
 		count += len(q.other.Coords) / q.other.Dim
@@ -63,7 +65,7 @@ func newQuestion(k kind, pts Points, eps float64, opts []Option) (*question, err
 	return q, nil
 }
 
-func (p Points) check() (space.Points, error) {
+func (p Points) check(workers int) (space.Points, error) {
 	sp, err := space.New(p.Dim, p.Metric)
 	if err != nil {
 		return space.Points{}, err
@@ -72,15 +74,30 @@ func (p Points) check() (space.Points, error) {
 		return space.Points{}, space.Invalidf("%d coordinates do not make whole points of dimension %d", len(p.Coords), p.Dim)
 	}
 	pts := space.Points{Space: sp, Coords: p.Coords}
-	if i := sp.FirstIllegal(p.Coords); i >= 0 {
+	if i := firstIllegal(&pts, workers); i < pts.Len() {
 		return space.Points{}, fmt.Errorf("point %d: %w", i, sp.Check(pts.At(i)))
 	}
 	return pts, nil
 }
 
+// coordsPerWorker is how many coordinates take longer to check than a goroutine to start.
+const coordsPerWorker = 1 << 16
+
+// firstIllegal returns the index of the first illegal point, or their number.
+func firstIllegal(pts *space.Points, workers int) int {
+	workers = min(cmp.Or(workers, runtime.GOMAXPROCS(0)), 1+len(pts.Coords)/coordsPerWorker)
+	firsts := slices.Repeat([]int{pts.Len()}, workers)
+	parallel.Ranges(workers, pts.Len(), func(worker, from, to int) {
+		if i := pts.FirstIllegal(pts.Coords[from*pts.Dim : to*pts.Dim]); i >= 0 {
+			firsts[worker] = from + i
+		}
+	})
+	return slices.Min(firsts)
+}
+
 // endToEnd joins two sets into one, in which only the pairs across count.
-func endToEnd(first space.Points, other Points) (space.Points, error) {
-	second, err := other.check()
+func endToEnd(first space.Points, other Points, workers int) (space.Points, error) {
+	second, err := other.check(workers)
 	switch {
 	case err != nil:
 		return first, fmt.Errorf("second set: %w", err)
@@ -125,11 +142,28 @@ func (q *question) kClosest(ctx context.Context, k int) (pairs []space.Pair, err
 }
 
 // eachWithin returns no error once yield has returned false.
-func (q *question) eachWithin(ctx context.Context, yield func(space.Pair) bool) (err error) {
-	if q.algorithm == Auto {
-		return q.join.EachWithin(ctx, q.radius, yield)
+func (q *question) eachWithin(ctx context.Context, yield func(Pair, error) bool) (err error) {
+	if q.algorithm != Auto {
+		q.work, err = classic.PairsWithin(ctx, q.pts, q.radius, func(p space.Pair) bool { return yield(q.export(p), nil) })
+		return err
 	}
-	q.work, err = classic.PairsWithin(ctx, q.pts, q.radius, yield)
+	stopped := false
+	err = q.join.BatchesWithin(ctx, q.radius, func(batch []space.Pair) bool {
+		mayEnd := ctx.Done() != nil
+		for _, p := range batch {
+			if mayEnd && ctx.Err() != nil {
+				return false
+			}
+			if !yield(q.export(p), nil) {
+				stopped = true
+				return false
+			}
+		}
+		return true
+	})
+	if stopped {
+		return nil
+	}
 	return err
 }
 
@@ -137,7 +171,7 @@ func (q *question) countWithin(ctx context.Context) (count int64, err error) {
 	if q.algorithm == Auto {
 		return q.join.CountWithin(ctx, q.radius)
 	}
-	if err := q.eachWithin(ctx, func(space.Pair) bool { count++; return true }); err != nil {
+	if err := q.eachWithin(ctx, func(Pair, error) bool { count++; return true }); err != nil {
 		return 0, err
 	}
 	return count, nil

@@ -33,14 +33,14 @@ const (
 // Crowded reports whether most points would share their cell with too many.
 func (f *Fit) Crowded() bool { return f.Mates > crowdedMates }
 
-// cost is in visits to a cell. Meeting another point there takes a cache miss.
-func (f *Fit) cost() float64 { return f.Copies * (1 + 3*f.Mates) }
+// Cost is in visits to a cell. Meeting another point there takes a cache miss.
+func (f *Fit) Cost() float64 { return f.Copies * (1 + 3*f.Mates) }
 
 // Tightest returns the grid of the smallest cells that suit the span.
 func (s Sample) Tightest(span float64, rng *rand.Rand) Cells {
 	const beyondAnyGap = 0x1p1000
 	_, exponent := math.Frexp(min(span/maxSpanShare, beyondAnyGap))
-	return Cells{NewHasher(rng), s.widestAxes(), math.Ldexp(1, -exponent), min(span, beyondAnyGap)}
+	return Cells{NewHasher(rng), s.AxesBySpread()[:min(s.Axes, MaxAxes)], math.Ldexp(1, -exponent), min(span, beyondAnyGap)}
 }
 
 // Fit chooses a grid for points that look span far. Small cells make a span
@@ -52,7 +52,7 @@ func (s Sample) Fit(span float64, rng *rand.Rand) Fit {
 	for range mostDoublings {
 		cells.PerUnit *= 2
 		fit := s.try(cells)
-		if !best.Crowded() && fit.cost() >= best.cost() {
+		if !best.Crowded() && fit.Cost() >= best.Cost() {
 			break
 		}
 		best = fit
@@ -87,15 +87,16 @@ func (s Sample) try(cells Cells) Fit {
 	return Fit{cells, float64(copies) / float64(n), float64(mates) / float64(n) / s.Rate}
 }
 
-// widestAxes returns the axes to cut: those whose middle values spread most.
-func (s Sample) widestAxes() []int {
+// AxesBySpread returns every axis, those whose middle values spread most first.
+// Up to MaxAxes, the order matters little and they ascend.
+func (s Sample) AxesBySpread() []int {
 	axes := make([]int, s.Axes)
 	for i := range axes {
 		axes[i] = i
 	}
 	n := len(s.Coords) / s.Axes
 	if s.Axes <= MaxAxes || n == 0 {
-		return axes[:min(s.Axes, MaxAxes)]
+		return axes
 	}
 	spreads, values := make([]float64, s.Axes), make([]float64, min(n, 64))
 	for axis := range spreads {
@@ -106,5 +107,5 @@ func (s Sample) widestAxes() []int {
 		spreads[axis] = values[len(values)*7/8] - values[len(values)/8]
 	}
 	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(spreads[b], spreads[a]) })
-	return axes[:MaxAxes]
+	return axes
 }

@@ -41,7 +41,8 @@ func (w *walker) divide(m meeting) (parts [3]meeting, count int) {
 		a, b = b, a
 	}
 	near, far := a.Left, a.Right
-	if w.pts.Before(int(far.Summary.first), int(near.Summary.first)) {
+	// Ties are cut short if the first points meet first. Otherwise memory is best read in order.
+	if w.bulk == nil && w.pts.Before(int(far.Summary.first), int(near.Summary.first)) {
 		near, far = far, near
 	}
 	if a == b {
@@ -70,7 +71,7 @@ func dividesFirst(a, b *node) bool {
 	case a.IsUnion():
 		return a.Size > b.Size
 	}
-	widthA, widthB := width(a), width(b)
+	widthA, widthB := a.Summary.width, b.Summary.width
 	return widthA > widthB || widthA == widthB && a.Size > b.Size
 }
 
@@ -117,14 +118,18 @@ func (w *walker) meetWithinRadius(m meeting) {
 	if w.sink.settles(w, m.a, m.b) {
 		return
 	}
+	if m.b == w.single {
+		m.a, m.b = m.b, m.a
+	}
 	// Where every leaf is wider than the radius, a point has few neighbours.
 	// Searching for them beats pairing boxes, which in many dimensions all touch.
-	sparse := m.a != m.b && !m.a.IsUnion() && !m.b.IsUnion() && w.ball.MissesGap(m.b.Summary.narrowest)
+	sparse := m.a != m.b && !m.a.IsUnion() && !m.b.IsUnion() && w.ball.MissesGap(m.b.Summary.narrowest) &&
+		(m.a == w.single || w.ball.MissesGap(m.a.Summary.width))
 	searchable := sparse || m.a.Leaf() && m.b.Leaf()
 	// A search cannot skip a subtree for its values, as single points can.
-	if !searchable || !allMeet(w.pts, m.a.Summary.values, m.b.Summary.values) {
+	if m.a != w.single && (!searchable || !allMeet(w.pts, m.a.Summary.values, m.b.Summary.values)) {
 		for _, m := range [...]meeting{m, {m.b, m.a}} {
-			if m.a.Leaf() && width(m.a) > 4*width(m.b) {
+			if m.a.Leaf() && m.a.Summary.width > 4*m.b.Summary.width {
 				w.meetEach(m.a, m.b)
 				return
 			}
@@ -146,8 +151,10 @@ func (w *walker) meetWithinRadius(m meeting) {
 // meetEach has each point of a leaf meet a much narrower subtree, which the
 // leaf's own box is too coarse to settle.
 func (w *walker) meetEach(leaf, b *node) {
-	axes := len(leaf.Box) / 2
-	one := &node{Size: 1, Body: new(kdtree.Body[summary])}
+	if w.single == nil {
+		w.single = &node{Size: 1, Body: new(kdtree.Body[summary])}
+	}
+	one, axes := w.single, len(leaf.Box)/2
 	for i, slot := range leaf.Keys {
 		if p := leaf.Coords[i*axes:][:axes]; w.ball.Apart(p, b.Box) <= 1 {
 			one.Keys, one.Coords, one.Box = leaf.Keys[i:i+1], p, append(append(one.Box[:0], p...), p...)
@@ -156,35 +163,6 @@ func (w *walker) meetEach(leaf, b *node) {
 				one.Summary.values = rangesOf(w.pts, one.Keys, one.Summary.values)
 			}
 			w.meet(meeting{one, b})
-		}
-	}
-}
-
-// searchEach looks in b for the neighbours of each point of a. If they are the
-// same leaf, it takes each pair once.
-func (w *walker) searchEach(a, b *node) {
-	if w.stopped || w.ball.Apart(a.Box, b.Box) > 1 {
-		return
-	}
-	if !a.Leaf() {
-		w.searchEach(a.Left, b)
-		w.searchEach(a.Right, b)
-		return
-	}
-	axes := len(a.Box) / 2
-	for i, slot := range a.Keys {
-		p := a.Coords[i*axes:][:axes]
-		visit := func(other uint32, q []float64) bool {
-			if distance, wanted := w.measure(slot, other, p, q); wanted {
-				w.sink.take(w, int(slot), int(other), distance)
-			}
-			return !w.stopped
-		}
-		if a == b {
-			kdtree.Run[uint32]{Keys: a.Keys[:i], Coords: a.Coords[:i*axes]}.Scan(p, &w.ball, visit)
-			w.countWork(i)
-		} else {
-			w.countWork(b.Search(p, &w.ball, visit))
 		}
 	}
 }
@@ -208,7 +186,8 @@ func (w *walker) verdict(a, b *node) (all, none bool) {
 	if distance, ok := w.commonDistance(a, b); ok {
 		return distance <= sure && allMeet(w.pts, valuesA, valuesB), distance > w.radius
 	}
-	if w.pts.Encloses(sure, a.Box, b.Box) {
+	// If all pairs count, neither subtree is more than twice the radius across.
+	if max(a.Summary.width, b.Summary.width) <= 2*w.ball.Length() && w.pts.Encloses(sure, a.Box, b.Box) {
 		return allMeet(w.pts, valuesA, valuesB), false
 	}
 	// Just past the radius, the ball's slack lets whole clusters through.

@@ -2,6 +2,7 @@ package join
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/space"
@@ -74,6 +75,14 @@ func (u unionFind) groups() [][]int {
 func (unionFind) wants(int, int, float64) bool { return true }
 
 func (u unionFind) take(_ *walker, i, j int, _ float64) { u.unite(int32(i), int32(j)) }
+
+func (u unionFind) takeRows(_ *walker, a, b *node, rows []space.Row) {
+	for _, row := range rows {
+		for rest := row.Sure; rest != 0; rest &= rest - 1 {
+			u.unite(int32(a.Keys[row.Point]), int32(b.Keys[bits.TrailingZeros64(rest)]))
+		}
+	}
+}
 
 // settles passes over subtrees that are one group already, and makes one of
 // those that are wholly within the radius.

@@ -47,13 +47,17 @@ func New(pts space.Points, config Config) *Join {
 	if config.Workers <= 0 {
 		config.Workers = runtime.GOMAXPROCS(0)
 	}
-	return &Join{
+	j := &Join{
 		pts:       pts,
 		axes:      pts.Axes(),
 		workers:   min(config.Workers, 1+pts.Len()/pointsPerWorker),
 		rng:       rand.New(rand.NewPCG(config.Seed, 0)),
 		distances: new(atomic.Int64),
 	}
+	if pts.Flat() {
+		j.embedded = pts.Coords
+	}
+	return j
 }
 
 // derived returns a join over other points, whose work counts as this one's.
@@ -68,16 +72,10 @@ func (j *Join) Distances() int64 { return j.distances.Load() }
 
 // Embedded returns the embeddings of all the points, flat.
 func (j *Join) Embedded() []float64 {
-	if j.pts.Flat() {
-		return j.pts.Coords
-	}
 	if j.embedded == nil {
 		j.embedded = make([]float64, j.pts.Len()*j.axes)
 		parallel.Ranges(j.workers, j.pts.Len(), func(_, from, to int) {
-			var room space.Scratch
-			for i := from; i < to; i++ {
-				copy(j.embedded[i*j.axes:], j.pts.Embed(&room, j.pts.At(i)))
-			}
+			j.pts.EmbedAll(j.embedded[from*j.axes:to*j.axes], j.pts.Coords[from*j.pts.Dim:to*j.pts.Dim])
 		})
 	}
 	return j.embedded

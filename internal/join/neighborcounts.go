@@ -2,7 +2,10 @@ package join
 
 import (
 	"context"
+	"math/bits"
 	"sync/atomic"
+
+	"github.com/cpdb/cpdb/internal/space"
 )
 
 // CountNeighbors returns, for each point of the first set, how many points it
@@ -53,6 +56,21 @@ type neighborSink struct {
 func (s *neighborSink) take(_ *walker, i, j int, _ float64) {
 	s.counts[i].Add(1)
 	s.counts[j].Add(1)
+}
+
+func (s *neighborSink) takeRows(_ *walker, a, b *node, rows []space.Row) {
+	var byPartner [space.MaxRun]int32
+	for _, row := range rows {
+		s.counts[a.Keys[row.Point]].Add(int32(bits.OnesCount64(row.Sure)))
+		for rest := row.Sure; rest != 0; rest &= rest - 1 {
+			byPartner[bits.TrailingZeros64(rest)]++
+		}
+	}
+	for i, slot := range b.Keys {
+		if byPartner[i] > 0 {
+			s.counts[slot].Add(byPartner[i])
+		}
+	}
 }
 
 func (s *neighborSink) settles(w *walker, a, b *node) bool {

@@ -14,7 +14,7 @@ import (
 // point to its best partner until it meets such a pair. Ranks fall along the
 // chain, so it never loops, and each point joins it once.
 func (j *Join) OneToOne(ctx context.Context, eps float64) ([]space.Pair, error) {
-	p, pr := j.newPool(ctx, eps), probe{best: space.NewBest(&j.pts, 1)}
+	p, pr := j.newPool(ctx, 1, eps), probe{}
 	var leaves []*node
 	if p.first != nil {
 		leaves = p.first.Leaves(nil)
@@ -32,18 +32,17 @@ func (j *Join) OneToOne(ctx context.Context, eps float64) ([]space.Pair, error) 
 		}
 		last := len(chain) - 1
 		p.search(&pr, chain[last])
-		if !pr.best.Full() {
+		if len(pr.found) == 0 {
 			p.remove(chain[last])
 			chain = chain[:last]
 			continue
 		}
-		pair := pr.best.Pairs()[0]
-		partner := uint32(pair.I + pair.J - int(chain[last]))
+		partner := pr.found[0].slot
 		if last == 0 || partner != chain[last-1] {
 			chain = append(chain, partner)
 			continue
 		}
-		taken = append(taken, pair)
+		taken = append(taken, j.pts.Pair(int(chain[last]), int(partner), pr.found[0].distance))
 		p.remove(chain[last-1:]...)
 		chain = chain[:last-1]
 	}

@@ -15,10 +15,10 @@ type pool struct {
 	leafOf        []*node // by slot; nil if the point is not in the pool
 }
 
-// newPool returns a pool of the points that may have a partner within radius.
-// It is empty if ctx has ended.
-func (j *Join) newPool(ctx context.Context, radius float64) *pool {
-	p := &pool{seeker: j.newSeeker(meter{ctx: ctx}, radius), join: j, leafOf: make([]*node, j.pts.Len())}
+// newPool returns a pool of the points that may have a partner within radius,
+// to be searched for the k nearest. It is empty if ctx has ended.
+func (j *Join) newPool(ctx context.Context, k int, radius float64) *pool {
+	p := &pool{seeker: j.newSeeker(ctx, k, radius), join: j, leafOf: make([]*node, j.pts.Len())}
 	first, second, ok := j.buildTrees(ctx, j.possiblePartners(ctx, radius).slots())
 	if !ok {
 		return p
@@ -67,7 +67,9 @@ func (p *pool) search(pr *probe, slot uint32) {
 func (p *pool) remove(slots ...uint32) {
 	for i, slot := range slots {
 		leaf := p.leafOf[slot]
-		leaf.RemoveAt(slices.Index(leaf.Keys, slot))
+		at := slices.Index(leaf.Keys, slot)
+		leaf.RemoveAt(at)
+		leaf.Summary.block.RemoveAt(at)
 		p.leafOf[slot] = nil
 		if i+1 < len(slots) && p.leafOf[slots[i+1]] == leaf {
 			continue

@@ -23,7 +23,7 @@ func TestAPoolsSummariesFollowWhatIsLeft(t *testing.T) {
 		keys[i] = int64(i)
 	}
 	pts := space.Points{Space: plane, Coords: pointgen.Clustered.Points(1, n, 2), Conditions: []space.Condition{space.NearInts(keys, 100)}}
-	p := New(pts, Config{}).newPool(t.Context(), math.Inf(1))
+	p := New(pts, Config{}).newPool(t.Context(), 1, math.Inf(1))
 	left := rand.New(rand.NewPCG(1, 0)).Perm(n)
 	for len(left) > 1 {
 		p.remove(uint32(left[0]))

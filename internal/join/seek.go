@@ -1,29 +1,30 @@
 package join
 
 import (
+	"context"
 	"math/bits"
 
 	"github.com/cpdb/cpdb/internal/space"
 )
 
-// A probe is one point's search of a tree for the points that it pairs with.
+// A probe is one point's search of a tree for the k nearest that it pairs with.
 type probe struct {
 	slot   uint32
 	p      []float64    // its embedding
 	values *valueRanges // its own; nil unless the points are restricted
-	radius float64      // falls as best fills
-	ball   space.Ball
-
-	// What it finds goes to best, or if that is nil, to all.
-	best *space.Best
-	all  []uint32
-	last int // once best is full, the other end of its last pair; else −1
+	found  []neighbor
+	// Once k are found, a point must rank before the last of them: be nearer than
+	// radius, or as near and sort before last. Until then last is −1.
+	radius float64
+	last   int
+	ball   space.Ball // of the radius, as it was after the last leaf
 }
 
 // A seeker runs one worker's probes.
 type seeker struct {
 	meter
 	pts      *space.Points
+	k        int
 	radius   float64 // at which each probe starts
 	ball     space.Ball
 	nearEdge float64
@@ -31,17 +32,16 @@ type seeker struct {
 	_        cacheLine
 }
 
-func (j *Join) newSeeker(m meter, radius float64) *seeker {
-	return &seeker{meter: m, pts: &j.pts, radius: radius, ball: j.pts.Ball(radius), nearEdge: j.pts.NearEdge()}
+func (j *Join) newSeeker(ctx context.Context, k int, radius float64) *seeker {
+	return &seeker{
+		meter: meter{ctx: ctx}, pts: &j.pts, k: k, radius: radius, ball: j.pts.Ball(radius), nearEdge: j.pts.NearEdge(),
+	}
 }
 
 // aim starts a probe afresh from a point.
 func (s *seeker) aim(pr *probe, slot uint32, embedding []float64) {
-	pr.slot, pr.p, pr.radius, pr.ball, pr.all = slot, embedding, s.radius, s.ball, pr.all[:0]
-	pr.last = -1
-	if pr.best != nil {
-		pr.best.Reset()
-	}
+	pr.slot, pr.p, pr.found = slot, embedding, pr.found[:0]
+	pr.radius, pr.last, pr.ball = s.radius, -1, s.ball
 	if s.pts.Restricted() {
 		pr.values = rangesOf(s.pts, []uint32{slot}, pr.values)
 	}
@@ -62,7 +62,7 @@ func (s *seeker) seek(pr *probe, n *node) {
 	}
 	// At the edge of the ball all that is left may be ties, which the order of
 	// points decides. Following it keeps a mass of them from being enumerated.
-	atEdge := pr.best != nil && apart > s.nearEdge
+	atEdge := s.k < all && apart > s.nearEdge
 	if atEdge && !s.wants(pr, n.Summary.first, s.leastDistance(pr, n)) {
 		return
 	}
@@ -96,9 +96,10 @@ func (s *seeker) seekAtOnePlace(pr *probe, n *node, distance float64) {
 	s.countWork(len(n.Keys))
 	for _, slot := range n.Keys {
 		if s.wants(pr, slot, distance) && s.mayPair(pr, slot) {
-			s.take(pr, slot, distance)
+			s.take(pr, neighbor{distance, slot})
 		}
 	}
+	s.refitBall(pr)
 }
 
 // inOrder returns a node's children, the one that holds the first point first.
@@ -128,43 +129,41 @@ func (s *seeker) leastDistance(pr *probe, n *node) float64 {
 	return s.pts.LeastDistance(s.box, n.Box)
 }
 
+// scan runs a probe through a leaf. While the ball is too wide to rule much out,
+// it is fitted anew after each neighbour.
 func (s *seeker) scan(pr *probe, leaf *node) {
 	s.countWork(len(leaf.Keys))
-	for near := pr.ball.Sift(pr.p, leaf.Coords); near != 0; near &= near - 1 {
+	block, radius := leaf.Summary.block, pr.radius
+	near, _ := block.Sift(pr.p, len(leaf.Keys), block.Limits(pr.ball.Length(), 0))
+	for near != 0 {
 		at := bits.TrailingZeros64(near)
-		slot, rest, radius := leaf.Keys[at], leaf.Coords[at*len(pr.p):], pr.radius
-		if !s.mayPair(pr, slot) {
-			continue
+		if s.mayPair(pr, leaf.Keys[at]) {
+			s.try(pr, leaf, at)
 		}
-		if distance := s.pts.DistanceOf(int(pr.slot), int(slot), pr.p, rest); s.wants(pr, slot, distance) {
-			s.take(pr, slot, distance)
+		near &= near - 1
+		if pr.radius < 0.8*radius && bits.OnesCount64(near) > 4 {
+			maybe, _ := block.Sift(pr.p, len(leaf.Keys), block.Limits(s.pts.Length(pr.radius), 0))
+			near, radius = near&maybe, pr.radius
 		}
-		if pr.radius < radius && near&(near-1) != 0 {
-			near &= (pr.ball.Sift(pr.p, rest) | 1) << at
-		}
+	}
+	s.refitBall(pr)
+}
+
+// try measures one point of a leaf, and takes it if it is wanted.
+func (s *seeker) try(pr *probe, leaf *node, at int) {
+	slot := leaf.Keys[at]
+	if distance := s.pts.DistanceOf(int(pr.slot), int(slot), pr.p, leaf.Coords[at*len(pr.p):]); s.wants(pr, slot, distance) {
+		s.take(pr, neighbor{distance, slot})
+	}
+}
+
+// refitBall shrinks a probe's ball to its radius.
+func (s *seeker) refitBall(pr *probe) {
+	if pr.last >= 0 {
+		pr.ball = s.pts.Ball(pr.radius)
 	}
 }
 
 func (s *seeker) mayPair(pr *probe, slot uint32) bool {
-	return slot != pr.slot && s.pts.MeetConditions(int(pr.slot), int(slot))
-}
-
-// wants reports whether a point at the given distance would make a difference.
-func (s *seeker) wants(pr *probe, slot uint32, distance float64) bool {
-	return distance < pr.radius || distance == pr.radius && (pr.last < 0 || s.pts.Before(int(slot), pr.last))
-}
-
-func (s *seeker) take(pr *probe, slot uint32, distance float64) {
-	i, j := int(pr.slot), int(slot)
-	switch {
-	case !s.pts.Touch(i, j, distance):
-	case pr.best == nil:
-		pr.all = append(pr.all, slot)
-	case pr.best.Offer(i, j, distance) && pr.best.Full():
-		last := pr.best.Pairs()[0]
-		pr.last = last.I + last.J - i
-		if last.Distance < pr.radius {
-			pr.radius, pr.ball = last.Distance, s.pts.Ball(last.Distance)
-		}
-	}
+	return slot != pr.slot && (pr.values == nil || s.pts.MeetConditions(int(pr.slot), int(slot)))
 }

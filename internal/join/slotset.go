@@ -1,6 +1,10 @@
 package join
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/cpdb/cpdb/internal/space"
+)
 
 // A SlotSet has a bit for each point.
 type SlotSet []uint64
@@ -10,8 +14,8 @@ func NewSlotSet(n int) SlotSet { return make(SlotSet, (n+63)/64) }
 
 func allSlots(n int) SlotSet {
 	s := NewSlotSet(n)
-	for slot := range uint32(n) {
-		s.Add(slot)
+	for i := range s {
+		s[i] = space.FirstBits(min(64, n-64*i))
 	}
 	return s
 }
@@ -28,11 +32,14 @@ func (s SlotSet) slots() []uint32 {
 	for _, bitmap := range s {
 		count += bits.OnesCount64(bitmap)
 	}
-	slots := make([]uint32, 0, count)
+	slots := make([]uint32, count)
+	rest := slots
 	for i, bitmap := range s {
-		for ; bitmap != 0; bitmap &= bitmap - 1 {
-			slots = append(slots, uint32(i*64+bits.TrailingZeros64(bitmap)))
+		members := rest[:bits.OnesCount64(bitmap)]
+		for at := range members {
+			members[at], bitmap = uint32(i*64+bits.TrailingZeros64(bitmap)), bitmap&(bitmap-1)
 		}
+		rest = rest[len(members):]
 	}
 	return slots
 }

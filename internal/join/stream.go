@@ -7,53 +7,93 @@ import (
 )
 
 // streamBatch is how many pairs a worker hands over at once.
-const streamBatch = 1024
+const streamBatch = 2048
 
 // EachWithin calls yield for every pair within eps, in any order, on the
 // caller's goroutine. If yield returns false it stops, with no error. Workers
 // run at most a few batches ahead, and have ended by the time it returns.
 func (j *Join) EachWithin(ctx context.Context, eps float64, yield func(space.Pair) bool) error {
-	working, stop := context.WithCancel(ctx)
-	batches := make(chan []space.Pair, 4*j.workers)
-	go j.stream(working, eps, batches)
-	defer func() {
-		stop()
-		for range batches { // draining lets the workers see that they should stop
-		}
-	}()
-	for batch := range batches {
+	return j.BatchesWithin(ctx, eps, func(batch []space.Pair) bool {
 		for _, pair := range batch {
-			if err := ctx.Err(); err != nil || !yield(pair) {
-				return err
+			if ctx.Err() != nil || !yield(pair) {
+				return false
 			}
 		}
+		return true
+	})
+}
+
+// BatchesWithin is EachWithin for many pairs at a time, which are valid until yield returns.
+func (j *Join) BatchesWithin(ctx context.Context, eps float64, yield func([]space.Pair) bool) error {
+	working, stop := context.WithCancel(ctx)
+	b := belt{full: make(chan []space.Pair, 4*j.workers), empty: make(chan []space.Pair, 8*j.workers)}
+	go j.stream(working, eps, b)
+	defer func() {
+		stop()
+		for range b.full { // draining lets the workers see that they should stop
+		}
+	}()
+	for batch := range b.full {
+		if !yield(batch) {
+			break
+		}
+		b.recycle(batch)
 	}
 	return ctx.Err()
 }
 
+// A belt carries batches from the workers to the caller, and back to be filled again.
+type belt struct{ full, empty chan []space.Pair }
+
+func (b belt) recycle(batch []space.Pair) {
+	select {
+	case b.empty <- batch[:0]:
+	default:
+	}
+}
+
+// send hands a batch over, and returns an empty one.
+func (b belt) send(batch []space.Pair) []space.Pair {
+	b.full <- batch
+	select {
+	case empty := <-b.empty:
+		return empty
+	default:
+		return make([]space.Pair, 0, streamBatch+space.MaxRun*space.MaxRun)
+	}
+}
+
 // stream sends the pairs within eps until ctx ends, and closes the channel.
-func (j *Join) stream(ctx context.Context, eps float64, batches chan<- []space.Pair) {
-	defer close(batches)
-	streams := perWorker(j, func() *streamSink { return &streamSink{batches: batches} })
+func (j *Join) stream(ctx context.Context, eps float64, b belt) {
+	defer close(b.full)
+	streams := perWorker(j, func() *streamSink { return &streamSink{belt: b} })
 	if run(ctx, j, eps, streams) == nil {
 		for _, s := range streams {
-			batches <- s.batch
+			j.pts.Finish(s.unmeasured)
+			b.full <- append(s.unmeasured, s.measured...)
 		}
 	}
 }
 
 type streamSink struct {
 	takesAll
-	batch   []space.Pair
-	batches chan<- []space.Pair
-	_       cacheLine
+	belt
+	measured, unmeasured []space.Pair
+	_                    cacheLine
 }
 
 func (s *streamSink) take(w *walker, i, j int, distance float64) {
-	s.batch = append(s.batch, w.pts.Pair(i, j, distance))
-	if len(s.batch) == streamBatch {
-		s.batches <- s.batch
-		s.batch = make([]space.Pair, 0, streamBatch)
+	s.measured = append(s.measured, w.pts.Pair(i, j, distance))
+	if len(s.measured) >= streamBatch {
+		s.measured = s.send(s.measured)
+	}
+}
+
+func (s *streamSink) takeRows(w *walker, a, b *node, rows []space.Row) {
+	s.unmeasured = w.pts.AppendSure(s.unmeasured, &space.Run{Indexes: a.Keys, Coords: a.Coords}, rows, &space.Run{Indexes: b.Keys, Coords: b.Coords})
+	if len(s.unmeasured) >= streamBatch {
+		w.pts.Finish(s.unmeasured)
+		s.unmeasured = s.send(s.unmeasured)
 	}
 }
 

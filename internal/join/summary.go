@@ -10,6 +10,8 @@ import (
 type summary struct {
 	parent    *node
 	values    *valueRanges // nil unless the points are restricted
+	block     *space.Block // of a leaf's points
+	width     float64      // the longest side of its box
 	narrowest float64      // the least width of a leaf
 	first     uint32       // the point that sorts first
 	onePlace  bool         // all its points are at distance 0
@@ -22,20 +24,13 @@ type valueRanges struct {
 	minRadius, maxRadius float64
 }
 
-func (j *Join) summarizeAll(n *node) {
-	if !n.Leaf() {
-		j.summarizeAll(n.Left)
-		j.summarizeAll(n.Right)
-	}
-	j.summarize(n)
-}
-
 // summarize sums up a node that is not empty, from its points or its children's summaries.
 func (j *Join) summarize(n *node) {
 	s := &n.Summary
-	s.onePlace = slices.Equal(n.Box[:j.axes], n.Box[j.axes:])
+	s.width = space.Width(n.Box)
+	s.onePlace = s.width == 0
 	if n.Leaf() {
-		s.narrowest = width(n)
+		s.narrowest = s.width
 		j.chooseFirst(s, n.Keys)
 		if j.pts.Restricted() {
 			s.values = rangesOf(&j.pts, n.Keys, s.values)
@@ -61,13 +56,10 @@ func (j *Join) summarize(n *node) {
 // chooseFirst sets s.first, and clears s.onePlace if the slots, though they
 // share an embedding, are not at one place.
 func (j *Join) chooseFirst(s *summary, slots []uint32) {
-	s.first = slots[0]
-	for _, slot := range slots[1:] {
-		s.onePlace = s.onePlace && (j.pts.Flat() || j.comparePlaces(slot, s.first) == 0)
-		if j.pts.Before(int(slot), int(s.first)) {
-			s.first = slot
-		}
+	if s.onePlace && !j.pts.Flat() {
+		s.onePlace = !slices.ContainsFunc(slots[1:], func(slot uint32) bool { return j.comparePlaces(slot, slots[0]) != 0 })
 	}
+	s.first = j.pts.First(slots)
 }
 
 // rangesOf returns the ranges of some points' values, in reuse unless that is nil.
@@ -126,13 +118,4 @@ func allMeet(pts *space.Points, a, b *valueRanges) bool {
 		}
 	}
 	return true
-}
-
-// width returns the longest side of a subtree's box.
-func width(n *node) float64 {
-	axes, longest := len(n.Box)/2, 0.0
-	for axis, lo := range n.Box[:axes] {
-		longest = max(longest, n.Box[axes+axis]-lo)
-	}
-	return longest
 }

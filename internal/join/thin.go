@@ -14,7 +14,11 @@ func (j *Join) Thin(ctx context.Context, eps float64, order []int) ([]int, error
 	dropped := make([]bool, j.pts.FirstLen())
 	var err error
 	if j.pts.Split > 0 {
-		err = j.Nearest(ctx, 1, eps, func(i int, pairs []space.Pair) { dropped[i] = len(pairs) > 0 })
+		var nearest []space.Pair
+		nearest, err = Nearest[space.Pair](ctx, j, 1, eps)
+		for _, pair := range nearest {
+			dropped[pair.I] = true
+		}
 	} else {
 		err = j.dropNearKept(ctx, eps, order, dropped)
 	}
@@ -33,8 +37,9 @@ func (j *Join) Thin(ctx context.Context, eps float64, order []int) ([]int, error
 // dropNearKept has each point that is kept drop its partners at once. None of
 // them was kept earlier, or it would have dropped this one.
 func (j *Join) dropNearKept(ctx context.Context, eps float64, order []int, dropped []bool) error {
-	p := j.newPool(ctx, eps)
+	p := j.newPool(ctx, all, eps)
 	var pr probe
+	var partners []uint32
 	for turn := 0; turn < len(dropped) && !p.stopped; turn++ {
 		slot := uint32(turn)
 		if order != nil {
@@ -44,10 +49,11 @@ func (j *Join) dropNearKept(ctx context.Context, eps float64, order []int, dropp
 			continue
 		}
 		p.search(&pr, slot)
-		p.remove(pr.all...)
-		for _, partner := range pr.all {
-			dropped[partner] = true
+		partners = partners[:0]
+		for _, partner := range pr.found {
+			partners, dropped[partner.slot] = append(partners, partner.slot), true
 		}
+		p.remove(partners...)
 	}
 	return p.finish()
 }

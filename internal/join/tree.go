@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/grid"
 	"github.com/cpdb/cpdb/internal/kdtree"
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/space"
@@ -35,11 +36,11 @@ func (j *Join) buildTrees(ctx context.Context, slots []uint32) (first, second *n
 // buildTree returns a summarized tree, or nil if ctx has ended. Its top levels
 // part the classes, and those below cut each class in space.
 func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
-	classes := j.classify(ctx, slots)
+	axes, classes := j.axesBySpread(slots), j.classify(ctx, slots)
 	roots := make([]*node, len(classes))
 	parallel.Tasks(ctx, min(j.workers, len(classes)), len(classes), func(_, i int) {
 		share := float64(len(classes[i])) / float64(len(slots))
-		roots[i] = j.buildClass(ctx, classes[i], int(math.Ceil(share*float64(j.workers))))
+		roots[i] = j.buildClass(ctx, classes[i], axes, int(math.Ceil(share*float64(j.workers))))
 	})
 	if ctx.Err() != nil {
 		return nil
@@ -47,31 +48,55 @@ func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
 	return j.unite(roots)
 }
 
-func (j *Join) buildClass(ctx context.Context, slots []uint32, workers int) *node {
-	coords := make([]float64, len(slots)*j.axes)
-	parallel.Ranges(min(workers, 1+len(slots)/pointsPerWorker), len(slots), func(_, from, to int) {
-		var room space.Scratch
-		for i := from; i < to; i++ {
-			copy(coords[i*j.axes:], j.embeddingOf(&room, slots[i]))
+func (j *Join) buildClass(ctx context.Context, slots []uint32, axes []uint8, workers int) *node {
+	workers = min(workers, 1+len(slots)/pointsPerWorker)
+	room := make([]float32, len(slots)*j.axes+space.BlockPadding)
+	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers, Built: func(n *node, start int) {
+		if n.Leaf() {
+			n.Summary.block = j.pts.NewBlock(n.Coords, n.Box, axes, room[start*j.axes:])
 		}
-	})
-	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers}
+		j.summarize(n)
+	}}
 	if !j.pts.Flat() || len(j.pts.Conditions) > 0 {
 		builder.Tiebreak = j.compareCoincident
 	}
-	root := builder.Build(ctx, kdtree.Run[uint32]{Keys: slots, Coords: coords})
-	if ctx.Err() == nil {
-		j.summarizeAll(root)
-	}
-	return root
+	return builder.Quick(ctx, kdtree.Run[uint32]{Keys: slots, Coords: j.embeddingsOf(slots, workers)})
 }
 
-// embeddingOf returns one point's embedding, without computing them all.
-func (j *Join) embeddingOf(room *space.Scratch, slot uint32) []float64 {
-	if j.embedded != nil {
-		return j.embedded[int(slot)*j.axes:][:j.axes]
+// embeddingsOf returns the embeddings of some points, flat, without computing
+// them all. The result must not be changed.
+func (j *Join) embeddingsOf(slots []uint32, workers int) []float64 {
+	// Slots ascend, unless they have been sorted into classes.
+	if j.embedded != nil && !j.pts.Restricted() && int(slots[len(slots)-1]-slots[0]) == len(slots)-1 {
+		return j.embedded[int(slots[0])*j.axes:][:len(slots)*j.axes]
 	}
-	return j.pts.Embed(room, j.pts.At(int(slot)))
+	coords := make([]float64, len(slots)*j.axes)
+	parallel.Ranges(workers, len(slots), func(_, from, to int) {
+		var room space.Scratch
+		for i := from; i < to; i++ {
+			if j.embedded != nil {
+				copy(coords[i*j.axes:], j.embedded[int(slots[i])*j.axes:][:j.axes])
+			} else {
+				copy(coords[i*j.axes:], j.pts.Embed(&room, j.pts.At(int(slots[i]))))
+			}
+		}
+	})
+	return coords
+}
+
+// axesBySpread returns the order in which the blocks of some points measure the axes.
+func (j *Join) axesBySpread(slots []uint32) []uint8 {
+	const sampleSize = 32
+	picked := make([]uint32, min(sampleSize, len(slots)))
+	for i := range picked {
+		picked[i] = slots[i*(len(slots)/len(picked))]
+	}
+	sample := grid.Sample{Axes: j.axes, Coords: j.embeddingsOf(picked, 1)}
+	axes := make([]uint8, j.axes)
+	for i, axis := range sample.AxesBySpread() {
+		axes[i] = uint8(axis)
+	}
+	return axes
 }
 
 func (j *Join) unite(roots []*node) *node {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/cpdb/cpdb/internal/grid"
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
@@ -24,6 +25,12 @@ type sink interface {
 	settles(w *walker, a, b *node) bool
 }
 
+// A bulkSink wants every pair and never shrinks the radius, so it can be given
+// those between two leaves at once, unmeasured.
+type bulkSink interface {
+	takeRows(w *walker, a, b *node, rows []space.Row)
+}
+
 // takesAll is part of a sink that wants every pair.
 type takesAll struct{}
 
@@ -32,17 +39,24 @@ func (takesAll) wants(int, int, float64) bool { return true }
 // A walker is one worker's way through the pairs of a join.
 type walker struct {
 	meter
-	pts    *space.Points
-	sink   sink
-	radius float64
-	ball   space.Ball
+	pts        *space.Points
+	sink       sink
+	bulk       bulkSink // the sink, if it is one
+	radius     float64
+	ball       space.Ball
+	sureLength float64
 	// least holds the bits of the smallest radius that any walker has shrunk to.
 	least    *atomic.Uint64
 	gathered []float64
-	_        cacheLine
+	// single is the leaf of one point that meetEach reuses. It has no block.
+	single *node
+	rows   space.RowRoom
+	_      cacheLine
 }
 
-func (w *walker) setRadius(radius float64) { w.radius, w.ball = radius, w.pts.Ball(radius) }
+func (w *walker) setRadius(radius float64) {
+	w.radius, w.ball, w.sureLength = radius, w.pts.Ball(radius), w.pts.SureLength(radius)
+}
 
 func (w *walker) sharedRadius() float64 { return math.Float64frombits(w.least.Load()) }
 
@@ -111,8 +125,11 @@ func (j *Join) walkOutsideCrowd(ctx context.Context, radius float64, walkers []*
 		gridRadius = large.gridRadius
 	}
 	fit := j.Fit(gridRadius)
+	if j.prefersTree(&fit) {
+		return allSlots(j.pts.Len())
+	}
 	s := j.sift(ctx, &fit)
-	if large != nil && !fit.Crowded() {
+	if large != nil {
 		j.walkLargeBalls(ctx, large, s.crowd, walkers)
 	}
 	for _, w := range walkers {
@@ -123,6 +140,16 @@ func (j *Join) walkOutsideCrowd(ctx context.Context, radius float64, walkers []*
 		w.setRadius(w.sharedRadius())
 	}
 	return s.crowd
+}
+
+// treeCost is what a point costs in a tree, in the terms of [grid.Fit.Cost]. The
+// grid costs as much at about 0.3 neighbours a point in the plane, and 0.1 in space.
+const treeCost = 5
+
+// prefersTree reports whether so many points have neighbours that a tree of them
+// all costs less than the grid. Sorting them into classes would add to the tree's cost.
+func (j *Join) prefersTree(fit *grid.Fit) bool {
+	return fit.Crowded() || !j.pts.Restricted() && fit.Cost() > treeCost
 }
 
 func (j *Join) addWork(walkers []*walker) {
@@ -136,7 +163,10 @@ func newWalkers[S sink](ctx context.Context, j *Join, radius float64, sinks []S)
 	least.Store(math.Float64bits(radius))
 	walkers := make([]*walker, len(sinks))
 	for i, sink := range sinks {
-		walkers[i] = &walker{meter: meter{ctx: ctx}, pts: &j.pts, sink: sink, radius: radius, ball: j.pts.Ball(radius), least: least}
+		w := &walker{meter: meter{ctx: ctx}, pts: &j.pts, sink: sink, least: least}
+		w.bulk, _ = w.sink.(bulkSink)
+		w.setRadius(radius)
+		walkers[i] = w
 	}
 	return walkers
 }

@@ -3,6 +3,7 @@ package join
 import (
 	"context"
 	"iter"
+	"math/bits"
 
 	"github.com/cpdb/cpdb/internal/grid"
 	"github.com/cpdb/cpdb/internal/space"
@@ -28,6 +29,14 @@ type countSink struct {
 }
 
 func (s *countSink) take(*walker, int, int, float64) { s.pairs++ }
+
+func (s *countSink) takeRows(_ *walker, _, _ *node, rows []space.Row) {
+	pairs := 0
+	for _, row := range rows {
+		pairs += bits.OnesCount64(row.Sure)
+	}
+	s.pairs += int64(pairs)
+}
 
 func (s *countSink) settles(w *walker, a, b *node) bool {
 	all, none := w.verdict(a, b)

@@ -7,7 +7,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
+
+	"github.com/cpdb/cpdb/internal/space"
 )
 
 const (
@@ -15,8 +16,6 @@ const (
 	fewAxes = 3
 	// twigSize is the most points in a twig: a subtree that a search fetches whole.
 	twigSize = 512
-	// sampleSize is how many points choose a cut.
-	sampleSize = 15
 	// forkSize is the least number of points worth a goroutine.
 	forkSize = 1 << 13
 )
@@ -59,123 +58,149 @@ type Body[S any] struct {
 // Leaf reports whether the node holds its points itself.
 func (n *Node[K, S]) Leaf() bool { return n.Left == nil }
 
-// A Builder makes trees that are about balanced: it cuts at the median of a sample.
+// A Builder makes trees.
 type Builder[K, S any] struct {
 	Axes    int
 	Workers int
 	// Tiebreak, if set, orders keys whose embeddings are equal.
 	Tiebreak func(a, b K) int
-
-	arena *arena[K, S]
-	spare chan struct{} // a token for each idle worker
+	// Built, if set, is shown each node after its children, on any goroutine, while
+	// its points are in cache. Start is how many points of the tree come before them.
+	Built func(n *Node[K, S], start int)
 }
 
-// Build returns a tree over a run that is not empty, which it reorders and
-// keeps. The result is of no use if ctx has ended.
-func (b Builder[K, S]) Build(ctx context.Context, run Run[K]) *Node[K, S] {
+// Balanced returns a tree that is cut at medians, with room in its leaves. The
+// run is not empty; it is reordered and kept.
+func (b Builder[K, S]) Balanced(run Run[K]) *Node[K, S] {
+	w := b.firstWorker(context.Background(), len(run.Keys), leafSize(b.Axes))
+	return w.build(part[K]{Run: Run[K]{slices.Clip(run.Keys), slices.Clip(run.Coords)}})
+}
+
+// Quick returns a tree that will not grow, by the fastest way. Its leaves hold
+// up to space.MaxRun points. It copies the run, which is not empty. The result
+// is of no use if ctx has ended.
+func (b Builder[K, S]) Quick(ctx context.Context, run Run[K]) *Node[K, S] {
+	w := b.firstWorker(ctx, len(run.Keys), space.MaxRun)
+	if b.Axes > fewAxes || len(run.Keys) < leastSorted {
+		return w.build(part[K]{Run: Run[K]{slices.Clone(run.Keys), slices.Clone(run.Coords)}})
+	}
+	w.sorter = new(cellSorter[K])
+	var whole part[K]
+	whole.plan = w.sorter.sort(&whole.Run, run, max(b.Workers, 1))
+	return w.build(whole)
+}
+
+// A worker is one goroutine's part in a build.
+type worker[K, S any] struct {
+	Builder[K, S]
+	ctx      context.Context
+	leafSize int32
+	spare    chan struct{} // a token for each idle worker
+	arena    arena[K, S]
+	sorter   *cellSorter[K] // nil if all cuts are at medians
+}
+
+func (b Builder[K, S]) firstWorker(ctx context.Context, points int, leafSize int32) *worker[K, S] {
+	w := &worker[K, S]{Builder: b, ctx: ctx, leafSize: leafSize, arena: arena[K, S]{points: points}}
 	if b.Workers > 1 {
-		b.spare = make(chan struct{}, b.Workers)
+		w.spare = make(chan struct{}, b.Workers)
 		for range b.Workers - 1 {
-			b.spare <- struct{}{}
+			w.spare <- struct{}{}
 		}
 	}
-	b.arena = newArena[K, S](len(run.Keys))
-	return b.build(ctx, Run[K]{slices.Clip(run.Keys), slices.Clip(run.Coords)})
+	return w
 }
 
-func (b Builder[K, S]) build(ctx context.Context, run Run[K]) *Node[K, S] {
-	size := len(run.Keys)
-	node := b.arena.take(size)
-	node.Size, node.Body = int32(size), new(Body[S])
-	node.Box = slices.Grow(node.room[:0], 2*b.Axes)[:2*b.Axes]
-	if node.Size <= leafSize(b.Axes) || size >= forkSize && ctx.Err() != nil {
-		node.Run = run
-		node.refit()
-		return node
-	}
+// A part is the points of a subtree that is yet to be built.
+type part[K any] struct {
+	Run[K]
+	plan  plan
+	start int
+	equal bool // its points are known to be, and are in their final order
+}
 
-	var middle int
-	if axis, cut, ok := b.chooseCut(run); ok {
-		node.axis, node.cut, middle = int32(axis), cut, run.divide(axis, cut)
+func (w *worker[K, S]) build(p part[K]) *Node[K, S] {
+	size := len(p.Keys)
+	node := w.arena.take(size)
+	node.Size = int32(size)
+	node.Box = slices.Grow(node.room[:0], 2*w.Axes)[:2*w.Axes]
+	if node.Size <= w.leafSize || w.abandons(size) {
+		node.Run = p.Run
 	} else {
-		if b.Tiebreak != nil {
-			slices.SortFunc(run.Keys, b.Tiebreak)
-			b.Tiebreak = nil
-		}
-		node.cut, middle = run.Coords[0], size/2
-	}
-	// Capacities end with each part, so that a leaf that grows moves elsewhere.
-	edge := middle * b.Axes
-	left, right := Run[K]{run.Keys[:middle:middle], run.Coords[:edge:edge]}, Run[K]{run.Keys[middle:], run.Coords[edge:]}
-	if size >= forkSize && b.takeSpare() {
-		node.Left, node.Right = b.buildBoth(ctx, left, right)
-	} else {
-		node.Left, node.Right = b.build(ctx, left), b.build(ctx, right)
+		axis, left, right := w.cut(&p)
+		node.Left, node.Right = w.buildBoth(&left, &right)
+		node.axis, node.cut = int32(axis), node.Right.Box[axis]
 	}
 	node.refit()
+	if w.Built != nil && !w.abandons(size) {
+		w.Built(node, p.start)
+	}
 	return node
 }
 
-func (b Builder[K, S]) buildBoth(ctx context.Context, left, right Run[K]) (l, r *Node[K, S]) {
-	var forked sync.WaitGroup
-	forked.Go(func() {
-		b := b
-		b.arena = newArena[K, S](len(left.Keys))
-		l = b.build(ctx, left)
-		b.spare <- struct{}{}
-	})
-	r = b.build(ctx, right)
-	b.spare <- struct{}{} // lend this goroutine's turn while it waits
-	forked.Wait()
-	<-b.spare
+// abandons reports whether a part is large, and the build has been called off.
+func (w *worker[K, S]) abandons(size int) bool { return size >= forkSize && w.ctx.Err() != nil }
+
+// cut reorders a part's points, if need be, and returns its two sides.
+func (w *worker[K, S]) cut(p *part[K]) (axis int, left, right part[K]) {
+	size := len(p.Keys)
+	axis, middle, ok := p.plan.halve(&left.plan, &right.plan)
+	setbacks := p.plan.setbacks
+	if !ok && w.sorter != nil && size >= leastSorted && !p.equal {
+		if p.plan.sorted > 0 && size > p.plan.sorted/2 {
+			setbacks++
+		}
+		if setbacks <= mostSetbacks {
+			finer := w.sorter.sortInPlace(p.Run)
+			finer.setbacks = setbacks
+			axis, middle, ok = finer.halve(&left.plan, &right.plan)
+		}
+	}
+	if !ok && !p.equal {
+		axis, middle, ok = p.cutAtMedian()
+		left.plan, right.plan = plan{setbacks: setbacks + 1}, plan{setbacks: setbacks + 1}
+	}
+	if !ok {
+		if !p.equal && w.Tiebreak != nil {
+			slices.SortFunc(p.Keys, w.Tiebreak)
+		}
+		middle, left, right = size/2, part[K]{equal: true}, part[K]{equal: true}
+	}
+	// Capacities end with each side, so that a leaf that grows moves elsewhere.
+	edge := middle * w.Axes
+	left.Run, right.Run = Run[K]{p.Keys[:middle:middle], p.Coords[:edge:edge]}, Run[K]{p.Keys[middle:], p.Coords[edge:]}
+	left.start, right.start = p.start, p.start+middle
+	return axis, left, right
+}
+
+func (w *worker[K, S]) buildBoth(left, right *part[K]) (l, r *Node[K, S]) {
+	if len(left.Keys)+len(right.Keys) < forkSize || !w.takeSpare() {
+		return w.build(*left), w.build(*right)
+	}
+	other, forked := *w, make(chan *Node[K, S], 1)
+	other.arena = arena[K, S]{points: len(left.Keys)}
+	if w.sorter != nil {
+		other.sorter = new(cellSorter[K])
+	}
+	go func(left part[K]) {
+		root := other.build(left)
+		w.spare <- struct{}{}
+		forked <- root
+	}(*left)
+	r = w.build(*right)
+	w.spare <- struct{}{} // lend this goroutine's turn while it waits
+	l = <-forked
+	<-w.spare
 	return l, r
 }
 
-func (b Builder[K, S]) takeSpare() bool {
+func (w *worker[K, S]) takeSpare() bool {
 	select {
-	case <-b.spare:
+	case <-w.spare:
 		return true
 	default:
 		return false
 	}
-}
-
-// chooseCut returns the widest axis of a sample and the sample's median there.
-// It reports false if all the points are equal.
-func (b Builder[K, S]) chooseCut(run Run[K]) (axis int, cut float64, ok bool) {
-	stride := len(run.Keys) / sampleSize * b.Axes
-	widest := 0.0
-	for candidate := range b.Axes {
-		lo, hi := run.Coords[candidate], run.Coords[candidate]
-		for i := 1; i < sampleSize; i++ {
-			x := run.Coords[i*stride+candidate]
-			lo, hi = min(lo, x), max(hi, x)
-		}
-		if hi-lo > widest {
-			axis, widest = candidate, hi-lo
-		}
-	}
-	if widest == 0 { // the sample is one place: cut beside it, if anything is there
-		for i, x := range run.Coords {
-			switch place := run.Coords[i%b.Axes]; {
-			case x < place:
-				return i % b.Axes, place, true
-			case x > place:
-				return i % b.Axes, math.Nextafter(place, x), true
-			}
-		}
-		return 0, 0, false
-	}
-	var values [sampleSize]float64
-	for i := range values {
-		values[i] = run.Coords[i*stride+axis]
-	}
-	slices.Sort(values[:])
-	median := sampleSize / 2
-	for values[median] == values[0] { // leave something below the cut
-		median++
-	}
-	return axis, values[median], true
 }
 
 // refit recomputes the box from the node's points or children.
@@ -187,12 +212,19 @@ func (n *Node[K, S]) refit() {
 	}
 	axes := len(n.Box) / 2
 	for axis := range axes {
-		lo, hi := n.Coords[axis], n.Coords[axis]
-		for i := axis + axes; i < len(n.Coords); i += axes {
-			lo, hi = min(lo, n.Coords[i]), max(hi, n.Coords[i])
-		}
-		n.Box[axis], n.Box[axes+axis] = lo, hi
+		n.Box[axis], n.Box[axes+axis] = extremes(n.Coords[axis:], axes)
 	}
+}
+
+// extremes returns the least and the greatest of every step-th value. It
+// compares integers that sort as the values do, which takes no branch.
+func extremes(values []float64, step int) (lo, hi float64) {
+	least, greatest := int64(math.MaxInt64), int64(math.MinInt64)
+	for i := 0; uint(i) < uint(len(values)); i += step {
+		key := space.FloatKey(values[i])
+		least, greatest = min(least, key), max(greatest, key)
+	}
+	return space.KeyFloat(least), space.KeyFloat(greatest)
 }
 
 // extend grows the box around a point or another box.
@@ -212,10 +244,9 @@ func (n *Node[K, S]) extend(other []float64) {
 // together, and the few above the twigs stay in cache.
 type arena[K, S any] struct {
 	trunk, twigs []Node[K, S]
+	bodies       []Body[S]
 	points       int // in the whole subtree
 }
-
-func newArena[K, S any](points int) *arena[K, S] { return &arena[K, S]{points: points} }
 
 // take returns a node for a subtree of the given size.
 func (a *arena[K, S]) take(size int) *Node[K, S] {
@@ -226,7 +257,10 @@ func (a *arena[K, S]) take(size int) *Node[K, S] {
 	if len(*free) == 0 {
 		*free = make([]Node[K, S], 1+refill)
 	}
+	if len(a.bodies) == 0 {
+		a.bodies = make([]Body[S], 1+min(a.points/64, 64))
+	}
 	node := &(*free)[0]
-	*free = (*free)[1:]
+	node.Body, *free, a.bodies = &a.bodies[0], (*free)[1:], a.bodies[1:]
 	return node
 }

@@ -21,6 +21,14 @@ func Union[K, S any](left, right *Node[K, S]) *Node[K, S] {
 // IsUnion reports whether the node was made by [Union].
 func (n *Node[K, S]) IsUnion() bool { return n.axis == noCut }
 
+// Axis returns the axis along which a node that is neither a leaf nor a union is cut.
+func (n *Node[K, S]) Axis() int { return int(n.axis) }
+
+// GapFromCut returns how far a box lies to one side of a node's cut, or 0 if it lies across it.
+func (n *Node[K, S]) GapFromCut(box []float64) float64 {
+	return max(box[n.axis]-n.cut, n.cut-box[len(box)/2+int(n.axis)], 0)
+}
+
 // Sides returns the child on p's side of the cut, the other child, and a gap
 // that lies, along one axis, between p and all of the other.
 func (n *Node[K, S]) Sides(p []float64) (near, far *Node[K, S], gap float64) {

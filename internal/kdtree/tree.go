@@ -1,7 +1,6 @@
 package kdtree
 
 import (
-	"context"
 	"math/bits"
 	"runtime"
 	"slices"
@@ -29,7 +28,7 @@ func (t *Tree[K]) build(run Run[K]) *Node[K, struct{}] {
 	if len(run.Keys) >= forkSize {
 		builder.Workers = runtime.GOMAXPROCS(0)
 	}
-	return builder.Build(context.Background(), run)
+	return builder.Balanced(run)
 }
 
 // Len returns the number of points.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/join"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -31,19 +32,24 @@ func (q Questions[P, N]) Neighbors(ctx context.Context, k int, within float64) (
 	if err != nil {
 		return nil, err
 	}
-	pairs, starts := make([]P, snap.Len()*k), make([]int, snap.Len())
-	for rank, i := range order {
-		starts[i] = rank * k
-	}
-	err = snap.join().Nearest(ctx, k, within, func(i int, nearest []space.Pair) {
-		for rank, pair := range nearest {
-			pairs[starts[i]+rank] = P(snap.pair(pair))
-		}
-	})
+	nearest, err := join.Nearest[space.Pair](ctx, snap.join(), k, within)
 	if err != nil {
 		return nil, err
 	}
-	return slices.DeleteFunc(pairs, func(unused P) bool { return Pair(unused).A == "" }), nil
+	starts := make([]int, snap.Len()+1) // of each point's pairs
+	for _, pair := range nearest {
+		starts[pair.I+1]++
+	}
+	for i := range snap.Len() {
+		starts[i+1] += starts[i]
+	}
+	pairs := make([]P, 0, len(nearest))
+	for _, i := range order {
+		for _, pair := range nearest[starts[i]:starts[i+1]] {
+			pairs = append(pairs, P(snap.pair(pair)))
+		}
+	}
+	return pairs, nil
 }
 
 // CountNeighbors returns how many others are within eps of each point.

@@ -80,7 +80,6 @@ type Opening struct {
 	following bool // whether first and entered include every pair that is within
 	first     *PairList
 	entered   []Pair
-	departed  map[string]bool // the ids whose pairs in first may have changed since
 }
 
 // NewOpening takes the arguments of [NewWatch].
@@ -92,7 +91,7 @@ func NewOpening(rule Rule, values Values, maxPairs int) *Opening {
 // not hold the set. From now on Update must be called for every change.
 func (o *Opening) Begin(s *Set) (search func(context.Context) error) {
 	_, findPairs := o.scout.Join(s)
-	o.following, o.departed = true, map[string]bool{}
+	o.following = true
 	return func(ctx context.Context) (err error) {
 		o.first, err = findPairs(ctx)
 		return err
@@ -110,11 +109,8 @@ func (o *Opening) Update(s *Set) {
 			o.entered = append(o.entered, c.Pair)
 		}
 	}
-	for i := range o.scout.departures {
-		o.departed[o.scout.departures[i].id] = true
-	}
 	if err != nil || len(o.entered) > o.scout.maxPairs {
-		o.following, o.entered, o.departed = false, nil, nil
+		o.following, o.entered = false, nil
 	}
 }
 
@@ -139,11 +135,7 @@ func (o *Opening) Finish(s *Set) (*Watch, []Crossing, error) {
 		}
 	}
 	for i := range o.first.Len() {
-		if pair := o.first.At(i); o.departed[pair.A] || o.departed[pair.B] {
-			offer(pair)
-		} else {
-			enters = append(enters, Crossing{pair, true, Everyone})
-		}
+		offer(o.first.At(i))
 	}
 	for _, pair := range o.entered {
 		offer(pair)

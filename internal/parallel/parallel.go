@@ -17,10 +17,18 @@ func each(workers int, do func(worker int)) {
 	others.Wait()
 }
 
-// Ranges gives each worker an equal range of the numbers below count.
+// Range returns one of some equal ranges of the numbers below count.
+func Range(which, ranges, count int) (from, to int) {
+	share := (count + ranges - 1) / ranges
+	return min(which*share, count), min((which+1)*share, count)
+}
+
+// Ranges gives each worker its Range.
 func Ranges(workers, count int, do func(worker, from, to int)) {
-	share := (count + workers - 1) / workers
-	each(workers, func(worker int) { do(worker, min(worker*share, count), min((worker+1)*share, count)) })
+	each(workers, func(worker int) {
+		from, to := Range(worker, workers, count)
+		do(worker, from, to)
+	})
 }
 
 // Tasks hands out the numbers below count one at a time, until ctx ends.

@@ -6,18 +6,27 @@ import "math"
 // It measures gaps in units of that radius, so overflow and underflow both err
 // on the right side. A box is its low corner followed by its high corner.
 type Ball struct {
-	scale float64
-	norm  norm
+	length, scale float64
+	norm          norm
 }
 
 // Ball returns the filter for the given radius, which may be 0 or +Inf.
-func (s *Space) Ball(radius float64) Ball {
-	scale := 1 / (s.Span(radius) * s.norm.longest)
+func (s *Space) Ball(radius float64) Ball { return s.BallOfLength(s.Length(radius)) }
+
+// Length returns a length between embeddings past which their points are surely not within radius.
+func (s *Space) Length(radius float64) float64 { return s.Span(radius) * s.norm.longest }
+
+// BallOfLength returns the filter for a length that is at least Length(0).
+func (s *Space) BallOfLength(length float64) Ball {
+	scale := 1 / length
 	if scale < tiny {
 		scale = 0
 	}
-	return Ball{scale, s.norm.norm}
+	return Ball{length, scale, s.norm.norm}
 }
+
+// Length returns the length between embeddings past which the ball rules them out.
+func (b Ball) Length() float64 { return b.length }
 
 // MissesGap reports whether a gap along one axis already rules a pair out.
 func (b Ball) MissesGap(gap float64) bool { return math.Abs(gap)*b.scale > 1 }

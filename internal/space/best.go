@@ -57,10 +57,7 @@ func (b *Best) Offer(i, j int, distance float64) bool {
 // Pairs returns the kept pairs. If there are k, the worst is first; the rest are in no order.
 func (b *Best) Pairs() []Pair { return b.pairs }
 
-// Reset empties the collector.
-func (b *Best) Reset() { b.pairs = b.pairs[:0] }
-
-// Drain returns the kept pairs in order, sorting them in place. Only Reset may follow.
+// Drain returns the kept pairs in order, sorting them in place. The collector is spent afterwards.
 func (b *Best) Drain() []Pair {
 	if !b.Full() {
 		b.heapify()

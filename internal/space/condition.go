@@ -39,16 +39,19 @@ func NearFloats[T ~int64 | ~float64](values []T, gap float64) Condition {
 	for i, value := range values {
 		keys[i] = Blank
 		if x := float64(value); !math.IsNaN(x) {
-			keys[i] = flipNegative(int64(math.Float64bits(x)))
+			keys[i] = FloatKey(x)
 		}
 	}
 	return Condition{Keys: keys, kind: nearFloats, floatGap: gap}
 }
 
-// flipNegative turns a float's bits into an integer that sorts as the float does, and back.
-func flipNegative(bits int64) int64 { return bits ^ bits>>63&math.MaxInt64 }
+// FloatKey returns an integer that sorts as x does.
+func FloatKey(x float64) int64 { return flipNegative(int64(math.Float64bits(x))) }
 
-func keyFloat(key int64) float64 { return math.Float64frombits(uint64(flipNegative(key))) }
+// KeyFloat undoes FloatKey.
+func KeyFloat(key int64) float64 { return math.Float64frombits(uint64(flipNegative(key))) }
+
+func flipNegative(bits int64) int64 { return bits ^ int64(uint64(bits>>63)>>1) }
 
 // WantsNear reports whether the condition asks for values that are close together.
 func (c *Condition) WantsNear() bool { return c.kind != different }
@@ -56,7 +59,7 @@ func (c *Condition) WantsNear() bool { return c.kind != different }
 // TooFar reports whether the value of hi is more than the gap above that of lo.
 func (c *Condition) TooFar(lo, hi int64) bool {
 	if c.kind == nearFloats {
-		return keyFloat(hi)-keyFloat(lo) > c.floatGap
+		return KeyFloat(hi)-KeyFloat(lo) > c.floatGap
 	}
 	return hi > lo && uint64(hi-lo) > uint64(c.gap) // the difference may not fit an int64
 }

@@ -39,8 +39,10 @@ func (*flat) embed(_ *Scratch, coords []float64) []float64 { return coords }
 
 func (*flat) span(radius float64) float64 { return max(radius*(1+slack), tiny) }
 
+func (f *flat) sureLength(radius float64) float64 { return radius * f.norm.shortest * (1 - slack) }
+
 func (f *flat) encloses(radius float64, first, second []float64) bool {
-	sure := radius * f.norm.shortest * (1 - slack)
+	sure := f.sureLength(radius)
 	if sure < tiny {
 		return false
 	}

@@ -1,6 +1,8 @@
 package space
 
 import (
+	"slices"
+
 	"github.com/cpdb/cpdb/internal/geom"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -25,6 +27,8 @@ type geometry interface {
 	embed(room *Scratch, coords []float64) []float64
 	// span is [Space.Span].
 	span(radius float64) float64
+	// sureLength is [Space.SureLength], or anything below tiny if there is none.
+	sureLength(radius float64) float64
 	// encloses is [Space.Encloses].
 	encloses(radius float64, first, second []float64) bool
 	// leastDistance is [Space.LeastDistance].
@@ -42,9 +46,9 @@ type geometry interface {
 func geometryOf(m metric.Metric, dim int) (geometry, error) {
 	switch {
 	case m == metric.Geo:
-		return newSphere(m, dim, sphere{geom.Earth().Radius, "longitude", "latitude"})
+		return newSphere(m, dim, sphere{geom.Earth(), "longitude", "latitude"})
 	case m == metric.Sky:
-		return newSphere(m, dim, sphere{geom.Sky().Radius, "right ascension", "declination"})
+		return newSphere(m, dim, sphere{geom.Sky(), "right ascension", "declination"})
 	case m.Sides() != nil:
 		return newTorus(m.Sides(), dim)
 	}
@@ -68,12 +72,33 @@ func (s *Space) Embed(room *Scratch, coords []float64) []float64 {
 	return s.geometry.embed(room, coords)
 }
 
+// EmbedAll writes the embeddings of the flat coords to dst.
+func (s *Space) EmbedAll(dst, coords []float64) {
+	if _, ok := s.geometry.(*sphere); ok {
+		geom.UnitVectors(dst, coords)
+		return
+	}
+	var room Scratch
+	for place := range slices.Chunk(coords, s.Dim) {
+		dst = dst[copy(dst, s.Embed(&room, place)):]
+	}
+}
+
 // ComparePlaces orders places. It returns 0 just when their distance is 0.
 func (s *Space) ComparePlaces(a, b []float64) int { return s.geometry.comparePlaces(a, b) }
 
 // Span returns a positive bound on how far the embeddings of two points within
 // radius can differ along one axis.
 func (s *Space) Span(radius float64) float64 { return s.geometry.span(radius) }
+
+// SureLength returns a length between embeddings up to which their points are
+// surely within radius, or 0 if rounding allows no such promise.
+func (s *Space) SureLength(radius float64) float64 {
+	if length := s.geometry.sureLength(radius); length >= tiny {
+		return length
+	}
+	return 0
+}
 
 // Encloses reports whether every point of one box of embeddings is surely
 // within radius of every point of the other.

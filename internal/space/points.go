@@ -1,6 +1,10 @@
 package space
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/cpdb/cpdb/internal/geom"
+)
 
 // Points is a set of legal points, or two sets end to end.
 type Points struct {
@@ -42,8 +46,11 @@ func (p *Points) Distance(i, j int) float64 { return p.Metric.Distance(p.At(i), 
 // DistanceOf is Distance for a caller that has the two embeddings at hand, at
 // the start of a and b. In a flat space that spares two cache misses.
 func (p *Points) DistanceOf(i, j int, a, b []float64) float64 {
-	if !p.flat {
+	switch {
+	case !p.flat:
 		return p.Distance(i, j)
+	case p.euclidean:
+		return geom.Euclidean(a, b)
 	}
 	return p.Metric.Distance(a, b[:len(a)])
 }
@@ -92,6 +99,20 @@ func (p *Points) Before(i, j int) bool {
 		return i < j
 	}
 	return p.Less(i, j)
+}
+
+// First returns the one of some points that sorts first.
+func (p *Points) First(indexes []uint32) uint32 {
+	if p.Less == nil {
+		return slices.Min(indexes)
+	}
+	first := indexes[0]
+	for _, i := range indexes[1:] {
+		if p.Less(int(i), int(first)) {
+			first = i
+		}
+	}
+	return first
 }
 
 // Pair returns the pair of i and j with its ends in order.

@@ -49,7 +49,7 @@ func (p hardPair) trueDistance() *big.Float {
 		return exact.Minkowski(exact.Vector(p.a...), exact.Vector(p.b...), exponent)
 	}
 	if globe, ok := p.geometry.(*sphere); ok {
-		return exact.Arc(exact.UnitVector(p.a[0], p.a[1]), exact.UnitVector(p.b[0], p.b[1]), globe.radius)
+		return exact.Arc(exact.UnitVector(p.a[0], p.a[1]), exact.UnitVector(p.b[0], p.b[1]), globe.Radius)
 	}
 	return exact.Periodic(p.a, p.b, p.Metric.Sides())
 }

@@ -35,9 +35,9 @@ type Space struct {
 
 	geometry geometry
 	// What the hot loops need of the geometry, so that they call no interface.
-	flat bool
-	axes int
-	norm cheapNorm
+	flat, euclidean bool
+	axes            int
+	norm            cheapNorm
 }
 
 // New returns the space of the given dimension. The zero metric is Euclidean.
@@ -58,6 +58,7 @@ func New(dim int, m metric.Metric) (*Space, error) {
 func newSpace(dim int, m metric.Metric, g geometry) *Space {
 	s := &Space{Dim: dim, Metric: m, geometry: g}
 	_, s.flat = g.(*flat)
+	s.euclidean = m == metric.Euclidean
 	s.axes, s.norm = g.embedding()
 	return s
 }

@@ -11,8 +11,8 @@ import (
 // A sphere is the geometry of (longitude, latitude) in degrees. A place's
 // embedding is its unit vector, which has no seam at the date line or the poles.
 type sphere struct {
-	radius   float64 // in the metric's unit
-	lon, lat string  // what the coordinates are called
+	geom.Sphere
+	lon, lat string // what the coordinates are called
 }
 
 func newSphere(m metric.Metric, dim int, s sphere) (geometry, error) {
@@ -58,16 +58,20 @@ func (*sphere) embed(room *Scratch, coords []float64) []float64 {
 // chord returns the straight distance between unit vectors that are the given
 // distance apart on the surface. It never magnifies a relative error.
 func (s *sphere) chord(distance float64) float64 {
-	return 2 * math.Sin(min(distance/(2*s.radius), math.Pi/2))
+	return 2 * math.Sin(min(distance/(2*s.Radius), math.Pi/2))
 }
 
 func (s *sphere) span(radius float64) float64 { return s.chord(radius)*(1+slack) + sphereSlack }
 
-func (s *sphere) encloses(radius float64, first, second []float64) bool {
-	if radius > math.Pi*s.radius*(1+slack) {
-		return true
+func (s *sphere) sureLength(radius float64) float64 {
+	if radius > math.Pi*s.Radius*(1+slack) {
+		return math.Inf(1)
 	}
-	sure := s.chord(radius)*(1-slack) - sphereSlack
+	return s.chord(radius)*(1-slack) - sphereSlack
+}
+
+func (s *sphere) encloses(radius float64, first, second []float64) bool {
+	sure := s.sureLength(radius)
 	return sure >= tiny && normL2.diameter(first, second, sure, 1) <= 1
 }
 

@@ -65,6 +65,8 @@ func (t *torus) embed(room *Scratch, coords []float64) []float64 {
 
 func (t *torus) span(radius float64) float64 { return radius*(1+slack) + t.margin }
 
+func (t *torus) sureLength(radius float64) float64 { return radius*(1-slack)*2/math.Pi - t.margin }
+
 // straighten returns the distance of places whose embeddings have the given
 // gaps, once adjust has allowed for rounding in each chord. It grows with every gap.
 func (t *torus) straighten(gap func(axis int) float64, adjust func(chord float64) float64) float64 {

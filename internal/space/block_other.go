@@ -1,0 +1,15 @@
+//go:build !amd64 || purego
+
+package space
+
+func (b *Block) sift(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
+	return b.siftPortably(lo, hi, count, limits)
+}
+
+func (b *Block) siftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
+	return b.siftRowByRow(room, run, points, own, limits)
+}
+
+func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uint32) {
+	return r.showPortably(run, points, firstTag)
+}
