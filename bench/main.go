@@ -71,7 +71,7 @@ func contests() []contest {
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), alertContests(), closedContests(),
 		conditionContests(),
 		withDataContests(),
-		pauseContests(), latencyContests(), watcherContests(),
+		pauseContests(), latencyContests(), watcherContests(), serveContests(),
 	)
 }
 
