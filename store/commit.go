@@ -41,6 +41,10 @@ import (
 // are all before it. The others find their work done. No batch is copied for
 // this, since its caller waits until it has been applied or abandoned.
 //
+// Large commits take turns at that, and one that is applied while it waits for its
+// turn returns at once. Its caller's next commit is then prepared and synced while the
+// rest are applied. Waiting for mu, they would all return together, and leave it idle.
+//
 // If the log fails, the waiter abandons its commit and all later ones, so that
 // readers go on seeing a prefix of the commits, and writes are refused for good.
 //
@@ -56,7 +60,8 @@ type commit struct {
 	notes   dbfile.Notes
 	change  *change // that of the notes, made ready; or nil
 
-	loggedAt int64 // by the system's clock
+	applied  chan struct{} // closed once it has been; nil unless it is large
+	loggedAt int64         // by the system's clock
 
 	// validate fills these in.
 	count int
@@ -108,13 +113,27 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 	return c, db.load()
 }
 
+// largeCommit is how many writes take long enough to apply that a channel costs nothing beside them.
+const largeCommit = 16
+
 // commit takes c through the other steps, and fills in its seq and time.
 func (db *DB) commit(c *commit) error {
+	if c.count >= largeCommit {
+		c.applied = make(chan struct{})
+	}
 	if err := db.enqueue(c); err != nil {
 		return err
 	}
 	defer db.work.Done()
 	seq, err := c.seq, db.wait(c)
+	if err == nil && c.applied != nil {
+		select {
+		case <-c.applied:
+			return nil
+		case db.applier <- struct{}{}:
+			defer func() { <-db.applier }()
+		}
+	}
 
 	db.mu.Lock()
 	defer db.mu.Unlock()
@@ -198,6 +217,9 @@ func (db *DB) applyNext(seq uint64) bool {
 	c, ok := db.queue.pop(seq)
 	if ok {
 		db.apply(&c)
+	}
+	if c.applied != nil {
+		close(c.applied)
 	}
 	return ok
 }

@@ -54,6 +54,9 @@ type DB struct {
 	closing  bool
 	pacer    pacer
 
+	// applier is full while the caller of a large commit holds mu or waits for it.
+	applier chan struct{}
+
 	// mu guards what readers see. It is never held while a caller's code runs.
 	mu        sync.RWMutex
 	state     state
@@ -92,6 +95,7 @@ func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 		tuning:       tune,
 		state:        newState(meta),
 		stop:         make(chan struct{}),
+		applier:      make(chan struct{}, 1),
 		expirySooner: make(chan struct{}, 1),
 	}
 	db.clock.maxJump = cmp.Or(opts.MaxClockJump, DefaultMaxClockJump)
