@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"regexp"
 	"slices"
 	"unicode/utf8"
 
@@ -50,9 +51,15 @@ func (h *handler) readRows(w http.ResponseWriter, r *http.Request, body []byte, 
 	}
 }
 
+// flagAdvice finds where a reader advises one of the command's flags, which a request cannot give.
+var flagAdvice = regexp.MustCompile(` \([^()]*--[a-z][^()]*\)$`)
+
 // badRow blames the body, which is in memory, so that nothing else can have failed.
 func badRow(r *http.Request, err error) error {
-	return cmp.Or(r.Context().Err(), error(problemf(http.StatusBadRequest, "%v", err)))
+	if r.Context().Err() != nil {
+		return r.Context().Err()
+	}
+	return problemf(http.StatusBadRequest, "%s", flagAdvice.ReplaceAllString(err.Error(), ""))
 }
 
 func checkReading(report datafile.Report, stored metric.Metric) error {

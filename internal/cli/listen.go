@@ -13,6 +13,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -55,6 +56,14 @@ func (l *listenFlags) check() error {
 	return nil
 }
 
+// exposure returns the warning, if any, about listening at an address.
+func (l *listenFlags) exposure(bound *net.TCPAddr) string {
+	if bound.IP.IsLoopback() || l.certificate != "" {
+		return ""
+	}
+	return fmt.Sprintf("warning: %s is not loopback, and without --tls-cert the token and the data cross the network in the clear", l.address)
+}
+
 // A front is an HTTP server. It has its port before the database is touched, and
 // keeps it while that is reopened.
 type front struct {
@@ -71,6 +80,9 @@ func (c *call) openFront(l *listenFlags) (*front, error) {
 	level := map[bool]slog.Level{false: slog.LevelInfo, true: slog.LevelDebug}[l.verbose]
 	logs := slog.NewTextHandler(noteWriter{c.app}, &slog.HandlerOptions{Level: level})
 	given := os.Getenv(tokenVariable)
+	if strings.ContainsFunc(given, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return nil, fmt.Errorf("$%s: a token is printable ASCII with no spaces", tokenVariable)
+	}
 	f := &front{
 		options: server.Options{Token: cmp.Or(given, rand.Text()), ReadOnly: l.readOnly, Hosts: l.hosts, Logger: slog.New(logs)},
 		ended:   make(chan error, 1),
@@ -101,9 +113,7 @@ func (c *call) openFront(l *listenFlags) (*front, error) {
 		return nil, fmt.Errorf("cannot listen on %s: %w; --listen chooses another address", address, err)
 	}
 	bound := f.listener.Addr().(*net.TCPAddr)
-	if !bound.IP.IsLoopback() && scheme == "http" {
-		c.notef("warning: %s is not loopback, and without --tls-cert the token and the data cross the network in the clear", address)
-	}
+	c.notes(l.exposure(bound))
 	url := scheme + "://" + bound.String() + "/"
 	if given == "" {
 		url += "#token=" + f.options.Token // A browser sends no fragment, so the page has it and no log does.
@@ -128,7 +138,7 @@ func (f *front) answerFor(name string, db *store.DB) error {
 	f.options.Name = filepath.Base(displayName(name))
 	handler, err := server.New(db, f.options)
 	if err != nil {
-		return fmt.Errorf("$%s: %w", tokenVariable, err)
+		return err
 	}
 	if f.handler.Swap(&handler) != nil {
 		return nil
