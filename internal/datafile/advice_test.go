@@ -1,6 +1,7 @@
 package datafile_test
 
 import (
+	"flag"
 	"fmt"
 	"maps"
 	"regexp"
@@ -41,8 +42,10 @@ var advised = []struct {
 	{"pixels beside the sky", "x,y,ra,dec\n1,2,3,4\n", readings{"--coords ra,dec": "sky [3 4]"}},
 
 	{"x and y like degrees", "X,Y\n-3.70379,40.41678\n", readings{"--metric geo": "geo [-3.70379 40.41678]"}},
+	{"latitude first", "1.28967 103.85007\n", readings{"--metric geo --coords 2,1": "geo [103.85007 1.28967]"}},
+	{"prose", "It was 12 noon\n", nil},
 	{"x and y in the unit square", "x,y\n0.70379,0.41678\n0.1,0.9\n", nil},
-	{"x and y past the poles", "x,y\n53.70379,40.41678\n60,95\n", nil},
+	{"x and y past the poles", "x,y\n53.70379,40.41678\n95,95\n", nil},
 	{"WKT past the poles", "g\nPOINT(1 2)\nPOINT(1 200)\n", nil},
 	{"a pair of numbers", "pos\n\"(1.5, 2.5)\"\n", readings{"--metric geo": "geo [2.5 1.5]", "--metric euclidean": "euclidean [1.5 2.5]"}},
 	{"an unknown system", inSystem("99999"), readings{"--metric geo": "geo [1 2]", "--metric euclidean": "euclidean [1 2]"}},
@@ -69,42 +72,37 @@ func TestAdviceLeadsToASensibleReading(t *testing.T) {
 				said = strings.Join(p.Warnings, "\n")
 			}
 			offers := slices.DeleteFunc(offer.FindAllStringSubmatch(said, -1), func(m []string) bool { return m[3] != "" })
-			if len(offers) != len(c.offers) {
-				t.Fatalf("want the offers %q in: %s", slices.Sorted(maps.Keys(c.offers)), said)
+			want := slices.Sorted(maps.Keys(c.offers))
+			if len(offers) != strings.Count(strings.Join(want, " "), "--") {
+				t.Fatalf("want the offers %q in: %s", want, said)
 			}
-			for flag, want := range c.offers {
-				formattest.MustContain(t, said, strings.TrimSuffix(flag, " windows-1251"))
-				p, err := formattest.Load(t, "in", c.file, following(t, flag))
+			for flags, reading := range c.offers {
+				formattest.MustContain(t, said, strings.TrimSuffix(flags, " windows-1251"))
+				p, err := formattest.Load(t, "in", c.file, following(t, flags))
 				formattest.Must(t, err)
 				got := p.Metric.String()
 				for i := range p.Len() {
 					got += fmt.Sprint(" ", p.At(i).Coords)
 				}
-				if got != want {
-					t.Errorf("%s: got %s, want %s", flag, got, want)
+				if got != reading {
+					t.Errorf("%s: got %s, want %s", flags, got, reading)
 				}
 			}
 		})
 	}
 }
 
-func following(t *testing.T, flag string) (opts datafile.Options) {
-	switch name, value, _ := strings.Cut(flag, " "); name {
-	case "--skip-bad":
-		opts.SkipBad = true
-	case "--coords":
-		opts.Coords = value
-	case "--decimal":
-		opts.Decimal = value
-	case "--header":
-		opts.Header = value
-	case "--encoding":
-		opts.Encoding = value
-	case "--metric":
-		var err error
-		opts.Metric, err = metric.Parse(value)
-		formattest.Must(t, err)
+func following(t *testing.T, args string) (opts datafile.Options) {
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.BoolVar(&opts.SkipBad, "skip-bad", false, "")
+	for name, value := range map[string]*string{"coords": &opts.Coords, "decimal": &opts.Decimal, "header": &opts.Header, "encoding": &opts.Encoding} {
+		flags.StringVar(value, name, "", "")
 	}
+	flags.Func("metric", "", func(name string) (err error) {
+		opts.Metric, err = metric.Parse(name)
+		return err
+	})
+	formattest.Must(t, flags.Parse(strings.Fields(args)))
 	return opts
 }
 

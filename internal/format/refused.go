@@ -44,6 +44,7 @@ var refusedBinary = []refusal{
 	{"Arrow or Feather", fmt.Sprintf(byPandas, "feather"), at(0, "ARROW1\x00", "FEA1\x00")},
 	{"an Arrow stream", "in Python, pyarrow.ipc.open_stream(FILE).read_pandas().to_csv('out.csv') converts it", isArrowStream},
 	{"ORC", fmt.Sprintf(byPandas, "orc"), matching(`^ORC[\x00-\x08\x0e-\x1f]|^ORC\n[\x00-\x08]`)},
+	{"a dBASE table", "give cpdb the .shp beside it, or convert it with ogr2ogr out.csv FILE", matching(`(?s)^\x03.[\x01-\x0c][\x01-\x1f]`)},
 	{"Avro", "export it as CSV or Parquet", at(0, "Obj\x01")},
 	{"a DuckDB database", "COPY name TO 'out.parquet' exports a table", at(8, "DUCK@\x00")},
 	{"a Python pickle", "save the points with numpy.save or DataFrame.to_csv", at(0, "\x80\x02", "\x80\x03", "\x80\x04", "\x80\x05")},

@@ -23,6 +23,7 @@ var refusedStarts = map[string]string{
 	"bzip2":              "BZh51AY&SY",
 	"tar archive":        "a.csv" + strings.Repeat("\x00", 252) + "ustar\x0000",
 	"FIT|gpsbabel":       "\x0e\x20\xc3\xa9\x10\x27\x00\x00.FIT",
+	"dBASE":              "\x03\x7c\x02\x1d\x05\x00\x00\x00",
 	"GML":                "<ogr:FeatureCollection\n>",
 	"web page":           "<!DOCTYPE html>\n<html lang=en>",
 	"Git LFS":            "version https://git-lfs.github.com/spec/v1",

@@ -64,19 +64,20 @@ func (r *Roles) hintAtGeo(s *sample) {
 		r.systemOf(c.Columns).Kind != crs.Undeclared {
 		return
 	}
-	// Unnamed columns may be in either order, and formats with three axes are for solids.
-	if r.table.Unnamed && c.Kind != colname.Whole || c.Kind == colname.Series || len(r.table.Coords) > 2 {
+	if c.Kind == colname.Series || len(r.table.Coords) > 2 { // a format with three axes is for solids
 		return
 	}
+	const flat = "the coordinates look like degrees, but are measured as flat; if they are"
 	b := c.boundsOf(s.rows)
 	isGeometry := c.Kind == colname.Whole &&
 		!slices.ContainsFunc(s.rows, func(row table.Row) bool { return rawjson.IsContainer(row.At(c.Columns[0]).Text) })
 	switch {
-	case !b.fitsGlobe():
-	case isGeometry:
+	case isGeometry && b.fitsGlobe():
 		r.messages.Warn(0, "the points name no CRS; if they are longitudes and latitudes, add --metric geo")
 	case b.looksLikeDegrees():
-		r.messages.Warn(0, "the coordinates look like degrees, but are measured as flat; if they are longitude and then latitude, add --metric geo")
+		r.messages.Warn(0, "%s longitude and then latitude, add --metric geo", flat)
+	case len(c.Columns) == 2 && b.swapped().looksLikeDegrees():
+		r.messages.Warn(0, "%s latitude and then longitude, add --metric geo %s", flat, r.table.CoordsFlag([]int{c.Columns[1], c.Columns[0]}))
 	}
 }
 
@@ -104,6 +105,13 @@ func (r *CoordReader) boundsOf(sample []table.Row) bounds {
 	return b
 }
 
+func (b bounds) swapped() bounds {
+	b.lo, b.hi = slices.Clone(b.lo), slices.Clone(b.hi)
+	slices.Reverse(b.lo)
+	slices.Reverse(b.hi)
+	return b
+}
+
 func (b bounds) size(axis int) float64 { return b.hi[axis] - b.lo[axis] }
 
 // farthest returns the largest absolute value on an axis.
@@ -117,6 +125,9 @@ func (b bounds) fitsGlobe() bool {
 // looksLikeDegrees tells places from made-up points and drawings, which lie around
 // the origin or start at it. Places lie away from it, or all round the world.
 func (b bounds) looksLikeDegrees() bool {
+	if !b.fitsGlobe() {
+		return false
+	}
 	size := max(b.size(0), b.size(1))
 	gap := max(b.lo[0], -b.hi[0], b.lo[1], -b.hi[1]) // from the origin
 	isSolid := len(b.lo) == 3 && b.size(2) > 0 && b.size(2) < 10*size

@@ -240,8 +240,8 @@ func (s *sample) unnamedCoords() (colname.Set, error) {
 		return colname.Set{}, fmt.Errorf("none of the columns %s is named like a coordinate (%s)",
 			quote.List(t.Columns), s.adviseCoords(numeric, numeric))
 	case len(numeric) == 1 && len(t.Columns) > 1:
-		return colname.Set{}, fmt.Errorf("only one column has numbers (%s takes it; --delimiter splits rows another way)",
-			t.CoordsFlag(numeric))
+		return colname.Set{}, fmt.Errorf("only one of %d columns has numbers (--delimiter splits rows another way; %s)",
+			len(t.Columns), s.adviseCoords(numeric, numeric))
 	default:
 		if likely := s.withoutLabels(numeric); len(likely) < len(numeric) {
 			return colname.Set{}, fmt.Errorf("with no header, not every numeric column looks like a coordinate (%s)",
