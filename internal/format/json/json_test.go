@@ -86,6 +86,8 @@ var jsonCases = []formattest.Case{
 	{File: `{"columns":[0,1],"data":[[1,2]]}`, Want: "euclidean 1[1 2]"},
 	{File: `{"data":[[1,2]],"columns":["x","y"]}`, Want: "euclidean 1[1 2]"},
 	{File: `{"data":[[1,2]],"columns":["lat","lon"]}`, Fails: "after the rows"},
+	{File: `{"lat":{"0":1},"lon":{"0":2}}`, Fails: "orient='records'"},
+	{File: `{"0":{"lat":1,"lon":2},"1":{"lat":3,"lon":4}}`, Fails: "orient='records'"},
 	{File: `{"type":"Topology","arcs":[]}`, Fails: "TopoJSON|ogr2ogr"},
 	{File: `{"objects":{"a":{"geometries":[` + point12 + `]}},"type":"Topology"}`, Fails: "TopoJSON"},
 	{File: "{\"ships\":[\n{\"n\":1},\n{\"lat\":1,\"lon\":2}]}", Want: "geo 2[2 1]", Says: "in:2: 1 row left out"},

@@ -56,6 +56,8 @@ func (f *rowFiller) fill(row *table.Row, value []byte) (isRow bool, err error) {
 	case value[0] == '[':
 		f.started, f.arrays = true, true
 		return f.fillArray(row, first), nil
+	case first && isTableByKeys(f.items):
+		row.Fault = errTableByKeys
 	case isFeature(shape, f.items):
 		row.Fault = f.fillFeature(row)
 		if first {

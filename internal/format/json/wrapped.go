@@ -18,6 +18,19 @@ var errTopoJSON = errors.New("the file is TopoJSON, which cpdb does not read (og
 
 func isTopology(typeValue []byte) bool { return string(typeValue) == `"Topology"` }
 
+var errTableByKeys = table.WholeFile(errors.New("this is a whole table as objects within an object," +
+	" which cpdb does not read (in pandas, to_json(orient='records') writes rows)"))
+
+// isTableByKeys reports whether an object's members are numbered rows, or columns of coordinates, each an object.
+func isTableByKeys(items []rawjson.Item) bool {
+	if len(items) < 2 || slices.ContainsFunc(items, func(item rawjson.Item) bool { return item.Value[0] != '{' }) {
+		return false
+	}
+	keys := rawjson.Keys(items)
+	sets := colname.Sets(keys)
+	return keys[0] == "0" && keys[1] == "1" || len(sets) > 0 && len(sets[0].Columns) > 1 && sets[0].Kind != colname.Series && !sets[0].Affixed
+}
+
 // nameKeys hold the names for rows that are arrays, in what pandas, ERDDAP and astronomy's TAP services write.
 var nameKeys = []string{"columns", "columnNames", "fields", "header", "headers", "metadata"}
 
