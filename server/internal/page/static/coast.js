@@ -97,18 +97,19 @@ export class Coast {
   }
 
   /**
-   * Returns the outline of the land in sight, in no more detail than can be seen.
+   * Returns the outline of the land in sight.
    * @param {Camera} camera
+   * @param {number} detail the size in pixels of the least that is drawn
    */
-  outline(camera) {
+  outline(camera, detail) {
     const [[west, east], [south, north]] = [0, 1].map((side) => camera.range(side, 4).map((at) => at * perDegree));
     const [stepX, stepY] = camera.steps.map((step) => step * perDegree);
     const [left, top] = [0, 1].map((side) => camera.coordinateAt(side, 0) * perDegree);
-    const level = Math.max(Math.ceil(Math.log2(-1.5 * stepY)), -2);
+    const level = Math.max(Math.ceil(Math.log2(-detail * stepY)), -2);
     const turn = 360 * perDegree;
     const path = new Path2D();
     for (const ring of this.rings) {
-      if (ring.high[1] < south || ring.low[1] > north || ring.size < -2 * stepY) continue;
+      if (ring.high[1] < south || ring.low[1] > north || ring.size < -detail * stepY) continue;
       const first = Math.ceil((west - ring.high[0]) / turn);
       const last = Math.min(Math.floor((east - ring.low[0]) / turn), first + 4);
       for (let shift = first * turn; shift <= last * turn; shift += turn) {

@@ -50,6 +50,7 @@ export class DensityPicture {
   draw(pen, [x, y, width, height]) {
     if (this.paintedIn !== color("density-0")) this.#paint();
     pen.save();
+    pen.imageSmoothingEnabled = false;
     pen.transform(width, 0, 0, height, x, y);
     pen.drawImage(this.canvas, 0, 0, 1, 1);
     pen.restore();

@@ -57,7 +57,7 @@ export class Feed {
       for await (const events of streamEvents(this.#source.recent(), stream.signal)) {
         if (performance.now() - since > 1000) [since, read, this.#isSkipping] = [performance.now(), 0, false];
         for (const event of events) add(latest, event);
-        this.#events = latest;
+        if (events.length) this.#events = latest;
         read += events.length;
         if (read > mostPerSecond) {
           this.#isSkipping = true;

@@ -2,7 +2,7 @@
 
 import { Coast } from "./coast.js";
 import { clamp, roundStep } from "./format.js";
-import { color } from "./theme.js";
+import { color, fontFamily } from "./theme.js";
 
 /** @import { Camera } from "./camera.js" */
 
@@ -10,11 +10,12 @@ import { color } from "./theme.js";
  * @param {CanvasRenderingContext2D} pen
  * @param {Camera} camera
  * @param {Coast | null} coast
+ * @param {boolean} isDraft whether speed matters more than detail
  */
-export function drawGround(pen, camera, coast) {
+export function drawGround(pen, camera, coast, isDraft) {
   const { space, size } = camera;
   if (space.isEarth && coast && Coast.strength(camera) > 0) {
-    const land = coast.outline(camera);
+    const land = coast.outline(camera, isDraft ? 3 : 1.5);
     pen.globalAlpha = Coast.strength(camera);
     pen.fillStyle = color("sea");
     pen.fillRect(0, 0, ...size);
@@ -64,7 +65,7 @@ function drawGrid(pen, camera, side) {
   const most = 240 * Math.abs(camera.steps[side]);
   const step = (space.isSphere && [90, 60, 30].find((angle) => angle <= most)) || roundStep(most);
   const bottom = space.isSphere ? Math.min(camera.pixelOf([0, -90])[1], size[1]) : size[1];
-  pen.font = `10px ${getComputedStyle(pen.canvas).fontFamily}`;
+  pen.font = `10px ${fontFamily}`;
   for (const value of multiples(camera, side, step)) {
     if (space.isSphere && side === 1 && Math.abs(value) >= 90) continue;
     pen.globalAlpha = 0.3;

@@ -1,6 +1,6 @@
 // Text on the map. The first to ask for a spot gets it, and a label with no room is left out.
 
-import { color } from "./theme.js";
+import { color, fontFamily } from "./theme.js";
 
 /** @import { Camera, Pixel } from "./camera.js" */
 
@@ -17,7 +17,6 @@ export class Labels {
   constructor(pen, camera) {
     this.pen = pen;
     this.camera = camera;
-    this.family = getComputedStyle(pen.canvas).fontFamily;
     pen.textBaseline = "middle";
   }
 
@@ -58,7 +57,7 @@ export class Labels {
   id(id, [x, y], strong, prefersLeft) {
     const { pen } = this;
     const text = id.length > longestId ? `${id.slice(0, longestId - 1)}…` : id;
-    pen.font = `${strong ? "600 12px" : "10.5px"} ${this.family}`;
+    pen.font = `${strong ? "600 12px" : "10.5px"} ${fontFamily}`;
     const [{ width }, gap] = [pen.measureText(text), strong ? 15 : 8];
     const lefts = prefersLeft ? [x - gap - width, x + gap] : [x + gap, x - gap - width];
     const spot = this.#take(
@@ -84,7 +83,7 @@ export class Labels {
    */
   tag(text, [x, y], colorName) {
     const { pen } = this;
-    pen.font = `600 11px ${this.family}`;
+    pen.font = `600 11px ${fontFamily}`;
     const [width, height] = [pen.measureText(text).width + 14, 19];
     const spot = this.#take(
       [-26, 26, -42, 42].map((dy) => [x - width / 2, y + dy]),

@@ -15,6 +15,8 @@ import { Space } from "./space.js";
 /** @import { Pixel } from "./camera.js" */
 /** @import { Layer } from "./marks.js" */
 
+const stillMs = 150; // how long the camera must rest before the draft gives way to full detail
+
 export class MapView {
   camera = new Camera(new Space("", 0), [1, 1], [0, 0], 1);
   /** Whether the visitor has moved the camera since the overview last placed it. */
@@ -42,6 +44,7 @@ export class MapView {
   #ground = typed("ground", HTMLCanvasElement);
   #marks = typed("marks", HTMLCanvasElement);
   #isDue = false;
+  #stillTimer = 0;
   #onMove;
 
   /** @param {() => void} onMove */
@@ -205,11 +208,14 @@ export class MapView {
     }
     const { camera, layer } = this;
     if (this.#motion.advance() || this.#flight) this.#redrawMarks();
-    if (camera !== this.#groundCamera) {
-      this.#groundCamera = camera;
-      drawGround(this.#clear(this.#ground), camera, this.#coast);
+    const isMoving = this.#groundCamera !== null && camera !== this.#groundCamera;
+    if (isMoving) {
+      clearTimeout(this.#stillTimer);
+      this.#stillTimer = setTimeout(() => this.redraw(), stillMs);
     }
-    const marks = new Marks(this.#clear(this.#marks), camera, this.#motion);
+    if (camera !== this.#groundCamera) drawGround(this.#clear(this.#ground), camera, this.#coast, isMoving);
+    this.#groundCamera = camera;
+    const marks = new Marks(this.#clear(this.#marks), camera, this.#motion, isMoving);
     const picked = this.#hovered ? [...this.#picked, this.#hovered] : this.#picked;
     if (layer) marks.draw(layer, this.#backdrop === layer ? null : this.#backdrop, this.hiddenAlerts, picked);
     this.#dots = marks.dots;

@@ -12,7 +12,6 @@ import { alertColorName, color } from "./theme.js";
  * @typedef {{ pair: Pair, line: Pixel[] }} DrawnPair
  */
 
-const mostRound = 4000; // More points than this are drawn as squares, which is much faster.
 const mostNamed = 60; // points on the screen
 const mostHaloed = 150; // pairs of one alert
 const mostTagged = 12;
@@ -23,8 +22,11 @@ export class Marks {
    * @param {CanvasRenderingContext2D} pen
    * @param {Camera} camera
    * @param {Motion} motion
+   * @param {boolean} isDraft whether speed matters more than detail
    */
-  constructor(pen, camera, motion) {
+  constructor(pen, camera, motion, isDraft) {
+    /** More points than this are drawn as squares, which is much faster. */
+    this.mostRound = isDraft ? 500 : 4000;
     this.pen = pen;
     this.camera = camera;
     this.motion = motion;
@@ -157,7 +159,7 @@ export class Marks {
     pen.fillStyle = color("point");
     pen.globalAlpha = 0.85;
     for (const { pixel } of this.dots) {
-      if (this.dots.length > mostRound) pen.fillRect(pixel[0] - radius, pixel[1] - radius, 2 * radius, 2 * radius);
+      if (this.dots.length > this.mostRound) pen.fillRect(pixel[0] - radius, pixel[1] - radius, 2 * radius, 2 * radius);
       else this.#disc(pixel, radius);
     }
     pen.globalAlpha = 1;
@@ -228,8 +230,10 @@ export class Marks {
     const isSparse = drawn.length <= mostTagged;
     pen.lineWidth = isSparse ? 2 : 1;
     for (const { line } of drawn) {
-      this.#stroke(line);
-      for (const end of [line[0], line[line.length - 1]]) {
+      const [a, b] = [line[0], line[line.length - 1]];
+      const isSpot = Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]) < 1;
+      if (!isSpot) this.#stroke(line);
+      for (const end of isSpot ? [a] : [a, b]) {
         if (isCrowded) pen.fillRect(end[0] - 1.25, end[1] - 1.25, 2.5, 2.5);
         else this.#disc(end, isSparse ? 3.8 : 2.8);
       }

@@ -5,6 +5,8 @@ import { element } from "./dom.js";
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const alertColors = 4;
 
+export const { fontFamily } = getComputedStyle(document.body);
+
 /** @type {Map<string, string>} */
 const resolved = new Map();
 
