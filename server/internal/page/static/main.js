@@ -105,7 +105,10 @@ addEventListener("keydown", (event) => {
 });
 
 bindGestures(byId("marks"), map, (id) => selection.pick(id === null ? [] : [id]));
-bindSearch((id) => selection.visit([id]));
+bindSearch((id) => {
+  byId("marks").focus(); // That also puts a phone's keyboard away.
+  selection.visit([id]);
+});
 bindTheme(byId("theme"), () => map.redraw());
 poller.run();
 feed.run();

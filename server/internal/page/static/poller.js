@@ -6,12 +6,14 @@
 
 import { getInfo, getView } from "./api.js";
 import { visible } from "./dom.js";
+import { clamp } from "./format.js";
 
 /** @import { Info, View } from "./api.js" */
 /** @import { Camera } from "./camera.js" */
 
 const idleMs = 400; // between looks at a database that is not changing
 const leastRestMs = 120;
+const longestRestMs = 20_000;
 const restFactor = 4;
 const settleMs = 70; // how long the camera must be still for a request under way to be given up
 const retryMs = 1500;
@@ -76,21 +78,26 @@ export class Poller {
 
   async run() {
     let shown = "";
+    let lastTookMs = 0;
     for (;;) {
       await visible();
       this.#request = new AbortController();
       this.#isNudged = false;
-      const [{ signal }, began] = [this.#request, performance.now()];
+      const { signal } = this.#request;
       let restMs = idleMs;
       try {
         const info = await getInfo(signal);
+        const began = performance.now();
         await this.#viewer.prepare(info, signal);
         this.#asked = this.#viewer.query();
         const wanted = `${info.epoch} ${info.seq} ${this.#asked}`;
         if (wanted !== shown) {
           this.#viewer.show(await getView(this.#asked, signal));
           shown = wanted;
-          restMs = Math.min(Math.max(restFactor * (performance.now() - began), leastRestMs), 20_000);
+          // One slow answer may be chance, so the rest goes by the faster of the last two.
+          const tookMs = performance.now() - began;
+          restMs = clamp(restFactor * Math.min(tookMs, lastTookMs), leastRestMs, longestRestMs);
+          lastTookMs = tookMs;
         }
       } catch (error) {
         if (!signal.aborted) this.#viewer.fail(error);
