@@ -24,97 +24,108 @@
 #define USUAL_BELOW(Y, constant) VCMPPD $LT, constant(SI), Y, Y0; VANDPD Y0, Y14, Y14
 
 #define HORNER(series, i, X, SUM) VMULPD X, SUM, SUM; VADDPD (series+32*i)(SI), SUM, SUM
-#define TERM(i) HORNER(arcTable_sin, i, Y2, Y3); HORNER(arcTable_cos, i, Y2, Y4)
 
-// SERIES takes degrees in Y1. It leaves the sine and cosine of the reduced angle
-// in Y3 and Y4. The sign bit of Y1 is whether the quarters are odd, and Y0 has them.
-#define SERIES \
-	VMULPD   arcTable_perQuarter(SI), Y1, Y0; \
-	VADDPD   arcTable_half(SI), Y0, Y0;       \
-	VROUNDPD $9, Y0, Y0;                      \
-	VMULPD   arcTable_ninety(SI), Y0, Y2;     \
-	VSUBPD   Y2, Y1, Y1;                      \
-	VMULPD   arcTable_radians(SI), Y1, Y1;    \
-	VMULPD   Y1, Y1, Y2;                      \
-	VMOVUPD  arcTable_sin(SI), Y3;            \
-	VMOVUPD  arcTable_cos(SI), Y4;            \
-	TERM(1); TERM(2); TERM(3); TERM(4);       \
-	TERM(5); TERM(6); TERM(7);                \
-	VMULPD   Y1, Y2, Y5;                      \
-	VMULPD   Y5, Y3, Y3;                      \
-	VADDPD   Y1, Y3, Y3;                      \
-	VMULPD   Y2, Y4, Y4;                      \
-	VADDPD   arcTable_one(SI), Y4, Y4;        \
-	VADDPD   arcTable_integer(SI), Y0, Y0;    \
-	VPSLLQ   $63, Y0, Y1
+// REDUCE takes degrees in X, and leaves there the reduced angle in radians. XX
+// gets its square, and the lowest bits of QUARTERS how many were taken off.
+#define REDUCE(X, XX, QUARTERS) \
+	VMULPD   arcTable_perQuarter(SI), X, QUARTERS;    \
+	VADDPD   arcTable_half(SI), QUARTERS, QUARTERS;   \
+	VROUNDPD $9, QUARTERS, QUARTERS;                  \
+	VMULPD   arcTable_ninety(SI), QUARTERS, XX;       \
+	VSUBPD   XX, X, X;                                \
+	VMULPD   arcTable_radians(SI), X, X;              \
+	VMULPD   X, X, XX;                                \
+	VADDPD   arcTable_integer(SI), QUARTERS, QUARTERS
 
-// These give the sine and the cosine but for their signs. Every sine is squared,
-// and so is every cosine but those of latitudes, which are not negative.
-#define SINE(Y)   VBLENDVPD Y1, Y4, Y3, Y
-#define COSINE(Y) VBLENDVPD Y1, Y3, Y4, Y
+// FINISH ends both series, and swaps them if the quarters are odd. The sine goes to X and the cosine to XX.
+#define FINISH(X, XX, QUARTERS, S, C) \
+	VMULPD    XX, C, C;               \
+	VADDPD    arcTable_one(SI), C, C; \
+	VMULPD    X, XX, XX;              \
+	VMULPD    XX, S, S;               \
+	VADDPD    X, S, S;                \
+	VPSLLQ    $63, QUARTERS, XX;      \
+	VBLENDVPD XX, C, S, X;            \
+	VBLENDVPD XX, S, C, XX
 
+#define TERM(i) \
+	HORNER(arcTable_sin, i, Y1, Y3); HORNER(arcTable_cos, i, Y1, Y4); \
+	HORNER(arcTable_sin, i, Y6, Y8); HORNER(arcTable_cos, i, Y6, Y9)
+
+// SINES_AND_COSINES is sinCosDegrees, but for the signs, on Y0 and Y5 side by
+// side, as each step waits for the last. The sines replace them, the cosines go
+// to Y1 and Y6, and the quarters to Y2 and Y7.
+#define SINES_AND_COSINES \
+	REDUCE(Y0, Y1, Y2);                 \
+	REDUCE(Y5, Y6, Y7);                 \
+	VMOVUPD arcTable_sin(SI), Y3;       \
+	VMOVUPD arcTable_cos(SI), Y4;       \
+	VMOVAPD Y3, Y8;                     \
+	VMOVAPD Y4, Y9;                     \
+	TERM(1); TERM(2); TERM(3); TERM(4); \
+	TERM(5); TERM(6); TERM(7);          \
+	FINISH(Y0, Y1, Y2, Y3, Y4);         \
+	FINISH(Y5, Y6, Y7, Y8, Y9)
+
+#define SINE(i) HORNER(arcTable_sin, i, Y11, Y10)
 #define ODD(i) HORNER(arcTable_odd, i, Y2, Y3)
 
 // func usualArcsAVX2(arcs *Arcs, count int, diameter float64, constants *arcTable)
 TEXT ·usualArcsAVX2(SB), NOSPLIT, $0-32
 	MOVQ         arcs+0(FP), DI
 	MOVQ         count+8(FP), CX
-	VBROADCASTSD diameter+16(FP), Y13
 	MOVQ         constants+24(FP), SI
 	VMOVUPD      arcTable_signBit(SI), Y15
 
 tangents:
 	LONGITUDE(Arcs_LonA, Y6)
 	LONGITUDE(Arcs_LonB, Y7)
-	VSUBPD  Y6, Y7, Y8
-	ABS(Y8)                              // the gap in longitude
+	VSUBPD  Y6, Y7, Y13
+	ABS(Y13)                             // the gap in longitude
 	VMOVUPD Arcs_LatA(DI), Y9
-	VMOVUPD Arcs_LatB(DI), Y10
-	VSUBPD  Y10, Y9, Y11
-	ABS(Y11)                             // the gap in latitude
-	VMAXPD  Y8, Y11, Y0
+	VMOVUPD Arcs_LatB(DI), Y5
+	VSUBPD  Y5, Y9, Y12
+	ABS(Y12)                             // the gap in latitude
+	VMAXPD  Y13, Y12, Y0
 	VMOVUPD arcTable_leastGap(SI), Y14
 	VCMPPD  $LE, Y0, Y14, Y14
 	ABS(Y6)
 	ABS(Y7)
 	VMAXPD  Y6, Y7, Y6
-	VMAXPD  Y6, Y8, Y6
+	VMAXPD  Y6, Y13, Y6
 	USUAL_BELOW(Y6, arcTable_halfTurn)
 	VANDNPD Y9, Y15, Y6
-	VANDNPD Y10, Y15, Y7
+	VANDNPD Y5, Y15, Y7
 	VMAXPD  Y6, Y7, Y6
 	USUAL_BELOW(Y6, arcTable_ninety)
 
-	VMOVAPD Y9, Y1
-	SERIES
-	COSINE(Y6)
-	VMOVAPD Y10, Y1
-	SERIES
-	COSINE(Y7)
-	VMULPD  Y6, Y7, Y12
+	// Half the gap in latitude of an arc that is not long needs no reducing.
+	VMULPD  arcTable_half(SI), Y12, Y12
+	VMULPD  arcTable_radians(SI), Y12, Y12
+	VMULPD  Y12, Y12, Y11
+	VMOVUPD arcTable_sin(SI), Y10
+	SINE(1); SINE(2); SINE(3); SINE(4); SINE(5); SINE(6); SINE(7)
+	VMULPD  Y12, Y11, Y11
+	VMULPD  Y11, Y10, Y10
+	VADDPD  Y12, Y10, Y10
+	VMULPD  Y10, Y10, Y10
+
+	// Signs do not matter: all is squared but the cosines of latitudes, which are not negative.
+	VADDPD  Y9, Y5, Y11
+	VMOVAPD Y9, Y0
+	SINES_AND_COSINES
+	VMULPD  Y1, Y6, Y12
 	ABS(Y12)                             // the narrowing
-
-	VMULPD arcTable_half(SI), Y8, Y1
-	SERIES
-	SINE(Y6)
-	COSINE(Y7)
-	VMULPD Y6, Y6, Y6
-	VMULPD Y7, Y7, Y7
-	VMULPD Y12, Y6, Y6
-	VMULPD Y12, Y7, Y7
-
-	VMULPD arcTable_half(SI), Y11, Y1
-	SERIES
-	SINE(Y8)
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y6, Y6                    // near
-
-	VADDPD Y9, Y10, Y1
-	VMULPD arcTable_half(SI), Y1, Y1
-	SERIES
-	SINE(Y8)
-	VMULPD Y8, Y8, Y8
-	VADDPD Y8, Y7, Y7                    // far
+	VMULPD  arcTable_half(SI), Y13, Y0
+	VMULPD  arcTable_half(SI), Y11, Y5
+	SINES_AND_COSINES
+	VMULPD  Y0, Y0, Y0
+	VMULPD  Y1, Y1, Y1
+	VMULPD  Y5, Y5, Y5
+	VMULPD  Y12, Y0, Y0
+	VMULPD  Y12, Y1, Y1
+	VADDPD  Y10, Y0, Y6                  // near
+	VADDPD  Y5, Y1, Y7                   // far
 
 	VSQRTPD Y6, Y6
 	VSQRTPD Y7, Y7
@@ -130,6 +141,7 @@ tangents:
 	// In a loop of its own, the long series of several arcs overlap.
 	MOVQ arcs+0(FP), DI
 	MOVQ count+8(FP), CX
+	VBROADCASTSD diameter+16(FP), Y13
 
 angles:
 	VMOVUPD Arcs_Distances(DI), Y1
@@ -149,16 +161,14 @@ angles:
 	VZEROUPPER
 	RET
 
-// SIGNED gives the sine and the cosine after SERIES, with their signs. Each is
-// negative in two quarters of the four.
-#define SIGNED(SIN, COS) \
-	SINE(SIN);             \
-	COSINE(COS);           \
-	VPSLLQ $62, Y0, Y0;    \
-	VANDPD Y15, Y0, Y0;    \
-	VXORPD Y0, SIN, SIN;   \
-	VXORPD Y1, Y0, Y0;     \
-	VXORPD Y0, COS, COS
+// SIGN gives a sine and a cosine their signs. Each is negative in two quarters of the four.
+#define SIGN(SIN, COS, QUARTERS) \
+	VPSLLQ $63, QUARTERS, Y3; \
+	VPSLLQ $62, QUARTERS, Y4; \
+	VANDPD Y15, Y4, Y4;       \
+	VXORPD Y4, SIN, SIN;      \
+	VXORPD Y3, Y4, Y4;        \
+	VXORPD Y4, COS, COS
 
 // func unitVectorsAVX2(dst, places *float64, count int, constants *arcTable)
 TEXT ·unitVectorsAVX2(SB), NOSPLIT, $0-32
@@ -184,15 +194,15 @@ four:
 	VXORPD  Y0, Y1, Y1
 	VANDNPD Y10, Y15, Y0
 	VCMPPD  $LT, arcTable_ninety(SI), Y0, Y0
-	VANDPD  Y0, Y1, Y1
+	VANDPD  Y0, Y1, Y0
 
-	SERIES
-	SIGNED(Y6, Y7)
-	VMOVAPD Y10, Y1
-	SERIES
-	SIGNED(Y8, Y9)
-	VMULPD Y9, Y7, Y7
-	VMULPD Y9, Y6, Y6
+	VMOVAPD Y10, Y5
+	SINES_AND_COSINES
+	SIGN(Y0, Y1, Y2)
+	SIGN(Y5, Y6, Y7)
+	VMULPD  Y6, Y1, Y7
+	VMULPD  Y6, Y0, Y6
+	VMOVAPD Y5, Y8
 
 	VUNPCKLPD    Y6, Y7, Y0
 	VUNPCKHPD    Y6, Y7, Y1

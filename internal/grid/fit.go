@@ -40,7 +40,7 @@ func (f *Fit) Cost() float64 { return f.Copies * (1 + 3*f.Mates) }
 func (s Sample) Tightest(span float64, rng *rand.Rand) Cells {
 	const beyondAnyGap = 0x1p1000
 	_, exponent := math.Frexp(min(span/maxSpanShare, beyondAnyGap))
-	return Cells{NewHasher(rng), s.AxesBySpread()[:min(s.Axes, MaxAxes)], math.Ldexp(1, -exponent), min(span, beyondAnyGap)}
+	return Cells{NewHasher(rng), s.widestAxes(), math.Ldexp(1, -exponent), min(span, beyondAnyGap)}
 }
 
 // Fit chooses a grid for points that look span far. Small cells make a span
@@ -87,25 +87,29 @@ func (s Sample) try(cells Cells) Fit {
 	return Fit{cells, float64(copies) / float64(n), float64(mates) / float64(n) / s.Rate}
 }
 
-// AxesBySpread returns every axis, those whose middle values spread most first.
-// Up to MaxAxes, the order matters little and they ascend.
-func (s Sample) AxesBySpread() []int {
+// widestAxes returns the axes to cut: those whose middle values spread most.
+func (s Sample) widestAxes() []int {
 	axes := make([]int, s.Axes)
 	for i := range axes {
 		axes[i] = i
 	}
-	n := len(s.Coords) / s.Axes
-	if s.Axes <= MaxAxes || n == 0 {
-		return axes
+	if s.Axes > MaxAxes {
+		spreads := s.Spreads()
+		slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(spreads[b], spreads[a]) })
 	}
+	return axes[:min(s.Axes, MaxAxes)]
+}
+
+// Spreads returns, for each axis, the width of the middle three quarters of the values.
+func (s Sample) Spreads() []float64 {
+	n := len(s.Coords) / s.Axes
 	spreads, values := make([]float64, s.Axes), make([]float64, min(n, 64))
-	for axis := range spreads {
+	for axis := 0; axis < s.Axes && n > 0; axis++ {
 		for i := range values {
 			values[i] = s.Coords[i*(n/len(values))*s.Axes+axis]
 		}
 		slices.Sort(values)
 		spreads[axis] = values[len(values)*7/8] - values[len(values)/8]
 	}
-	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(spreads[b], spreads[a]) })
-	return axes
+	return spreads
 }

@@ -12,7 +12,7 @@ import (
 const parallelPairs = 1 << 20
 
 // fewPoints is how many points a tree joins faster than a sample can help.
-const fewPoints = 64
+const fewPoints = 2048
 
 // KClosest returns the k best pairs in order, or all pairs if there are fewer.
 func (j *Join) KClosest(ctx context.Context, k int) ([]space.Pair, error) {

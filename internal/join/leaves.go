@@ -8,7 +8,7 @@ import (
 )
 
 // Most of a tree's work is here, where the points of one leaf are measured
-// against the blocks of others. A mask has a bit for each point of a leaf.
+// against the panels of others. A mask has a bit for each point of a leaf.
 
 // searchEach looks in b for the neighbours of each point of a. If they are the
 // same leaf, it takes each pair once.
@@ -20,8 +20,8 @@ func (w *walker) searchEach(a, b *node) {
 	case a == w.single || a.Leaf() && !b.Leaf():
 		w.searchFromLeaf(a, space.FirstBits(len(a.Keys)), b)
 	case a.Leaf():
-		block := a.Summary.block
-		w.searchFromLeaf(a, block.Near(b.Box, block.Limits(w.ball.Length(), 0)), b)
+		panel := a.Summary.panel
+		w.searchFromLeaf(a, panel.Near(b.Box, panel.Limits(w.ball.Length(), 0)), b)
 	default:
 		w.searchEach(a.Left, b)
 		w.searchEach(a.Right, b)
@@ -53,44 +53,64 @@ func (w *walker) searchFromLeaf(leaf *node, points uint64, b *node) {
 
 // reaching returns which of some points of a leaf may be in range of a child of b.
 func (w *walker) reaching(leaf *node, points uint64, b, child *node) uint64 {
-	axes, block := len(leaf.Box)/2, leaf.Summary.block
+	axes, panel := len(leaf.Box)/2, leaf.Summary.panel
 	switch {
 	case axes <= grid.MaxAxes && !child.Leaf(): // the cuts rule out enough
 		return points
 	case axes > mostAxesInBoxTest && leaf != w.single:
-		return points & block.NearAlong(b.Axis(), child.Box, block.Limits(w.ball.Length(), 0))
+		return points & panel.NearAlong(b.Axis(), child.Box, panel.Limits(w.ball.Length(), 0))
 	case w.ball.Apart(leaf.Box, child.Box) > 1:
 		return 0
 	case leaf == w.single:
 		return points
 	}
-	return points & block.Near(child.Box, block.Limits(w.ball.Length(), 0))
+	return points & panel.Near(child.Box, panel.Limits(w.ball.Length(), 0))
 }
 
 // compareLeaves visits the pairs between some points of a and all those of b.
-// Only those in the thin shell that b's block cannot decide are measured.
+// Only those in the thin shell that b's panel cannot decide are measured.
 func (w *walker) compareLeaves(a *node, points uint64, b *node) {
-	block, radius, looked := b.Summary.block, w.radius, bits.OnesCount64(points)*len(b.Keys)
+	panel, radius, looked := b.Summary.panel, w.radius, bits.OnesCount64(points)*len(b.Keys)
 	if a == b {
 		looked /= 2
 	}
-	rows, undecided := block.SiftRows(&w.rows, a.Coords, points, a == b, block.Limits(w.ball.Length(), w.sureBetween(a, b)))
+	rows, undecided := panel.SiftRows(&w.rows, a.Coords, points, a == b, panel.Limits(w.ball.Length(), w.sureBetween(a, b)))
 	if w.bulk != nil && len(rows) > 0 {
 		w.bulk.takeRows(w, a, b, rows)
 	}
-	for i := 0; undecided && i < len(rows); i++ {
-		w.measureShell(a, rows[i], b, radius)
+	switch {
+	case !undecided:
+	case w.pts.MeasuresPlainly() && !w.pts.Restricted():
+		w.measureShells(a, rows, b)
+	default:
+		for _, row := range rows {
+			w.measureShell(a, row, b, radius)
+		}
 	}
 	w.countWork(looked)
 }
 
+// measureShells visits the undecided pairs of some rows, which it spoils. On a lattice they are all ties.
+func (w *walker) measureShells(a *node, rows []space.Row, b *node) {
+	for i := range rows {
+		rows[i].Sure ^= rows[i].Maybe
+	}
+	w.shell = w.pts.AppendSure(w.shell[:0], pointsOf(a), rows, pointsOf(b))
+	w.pts.Measure(w.shell)
+	for _, pair := range w.shell {
+		if pair.Distance <= w.radius && w.sink.wants(pair.I, pair.J, pair.Distance) && !w.stopped {
+			w.sink.take(w, pair.I, pair.J, pair.Distance)
+		}
+	}
+}
+
 // measureShell visits the undecided pairs of a row that was sifted at the given radius.
 func (w *walker) measureShell(a *node, row space.Row, b *node, radius float64) {
-	axes, block := len(a.Box)/2, b.Summary.block
+	axes, panel := len(a.Box)/2, b.Summary.panel
 	slot, p := a.Keys[row.Point], a.Coords[row.Point*axes:][:axes]
 	for shell := row.Maybe &^ row.Sure; shell != 0; {
 		if w.radius < radius {
-			maybe, _ := block.Sift(p, len(b.Keys), block.Limits(w.ball.Length(), 0))
+			maybe, _ := panel.Sift(p, len(b.Keys), panel.Limits(w.ball.Length(), 0))
 			radius, shell = w.radius, shell&maybe
 			continue
 		}

@@ -138,7 +138,7 @@ func (s *leafSeeker) orderPlaces() {
 
 // seekAll goes down once to where the leaf lies. On the way back up, one test
 // of the leaf's box rules out most of the other sides for all its points, and
-// one of its block most of the points for the rest.
+// one of its panel most of the points for the rest.
 func (s *leafSeeker) seekAll(leaf *node, points uint64, n *node) {
 	if n.Leaf() || n.Summary.onePlace {
 		s.seekEach(points, n)
@@ -154,8 +154,8 @@ func (s *leafSeeker) seekAll(leaf *node, points uint64, n *node) {
 	}
 	s.seekAll(leaf, points, near)
 	if s.widest.Apart(leaf.Box, far.Box) <= 1 && !noneMeet(s.pts, leaf.Summary.values, far.Summary.values) {
-		block := leaf.Summary.block
-		s.seekEach(points&block.Near(far.Box, block.Limits(s.widest.Length(), 0)), far)
+		panel := leaf.Summary.panel
+		s.seekEach(points&panel.Near(far.Box, panel.Limits(s.widest.Length(), 0)), far)
 		s.fitWidest(points)
 	}
 }

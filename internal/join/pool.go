@@ -69,7 +69,7 @@ func (p *pool) remove(slots ...uint32) {
 		leaf := p.leafOf[slot]
 		at := slices.Index(leaf.Keys, slot)
 		leaf.RemoveAt(at)
-		leaf.Summary.block.RemoveAt(at)
+		leaf.Summary.panel.RemoveAt(at)
 		p.leafOf[slot] = nil
 		if i+1 < len(slots) && p.leafOf[slots[i+1]] == leaf {
 			continue

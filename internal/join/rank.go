@@ -20,7 +20,7 @@ type ranker struct {
 
 	// These are by the number of a run.
 	leaves []*node
-	runs   []space.Run
+	runs   []space.Leaf
 	shown  []uint64
 }
 
@@ -44,7 +44,7 @@ const unusual = 2
 // rank fills s.pairs with k places for each point of a leaf. It returns the
 // points that need a search of their own, for which the last place is only a bound.
 func (s *leafSeeker) rank(leaf, tree *node) (unsettled uint64) {
-	s.ranking.Reset(s.pts.Space, leaf.Summary.block, s.depth())
+	s.ranking.Reset(s.pts.Space, leaf.Summary.panel, s.depth())
 	s.leftOut, s.enough, s.leaves, s.runs, s.shown = 0, s.ball.Length(), s.leaves[:0], s.runs[:0], s.shown[:0]
 	s.middle = s.middle[:0]
 	for axis := range len(leaf.Box) / 2 {
@@ -62,8 +62,7 @@ func (s *leafSeeker) rank(leaf, tree *node) (unsettled uint64) {
 	s.reach = s.pts.BallOfLength(s.enough)
 	s.showAll(leaf, tree)
 
-	own := space.Run{Indexes: leaf.Keys, Coords: leaf.Coords}
-	s.pairs = s.pts.AppendRanked(s.pairs[:0], &s.ranking, &own, s.runs, s.k)
+	s.pairs = s.pts.AppendRanked(s.pairs[:0], &s.ranking, pointsOf(leaf), s.runs, s.k)
 	return s.leftOut | s.ranking.Unsettled(s.ball.Length(), s.reach.Length())
 }
 
@@ -73,11 +72,11 @@ func (s *leafSeeker) showAll(leaf, n *node) {
 	switch {
 	case n == leaf:
 	case len(s.runs) == space.MaxRankedRuns || isMuchDenser(n, leaf):
-		block := leaf.Summary.block
-		s.leftOut |= block.Near(n.Box, block.Limits(s.reach.Length(), 0))
+		panel := leaf.Summary.panel
+		s.leftOut |= panel.Near(n.Box, panel.Limits(s.reach.Length(), 0))
 	case n.Leaf():
-		block := n.Summary.block
-		s.show(leaf, n, block.Near(leaf.Box, block.Limits(s.reach.Length(), 0)))
+		panel := n.Summary.panel
+		s.show(leaf, n, panel.Near(leaf.Box, panel.Limits(s.reach.Length(), 0)))
 	default:
 		near, far, _ := n.Sides(s.middle)
 		s.showAll(leaf, near)
@@ -99,7 +98,7 @@ func (s *leafSeeker) show(leaf, other *node, points uint64) {
 	run := slices.Index(s.leaves, other)
 	if run < 0 {
 		run = len(s.runs)
-		s.leaves, s.runs, s.shown = append(s.leaves, other), append(s.runs, space.Run{Indexes: other.Keys, Coords: other.Coords}), append(s.shown, 0)
+		s.leaves, s.runs, s.shown = append(s.leaves, other), append(s.runs, *pointsOf(other)), append(s.shown, 0)
 	}
 	points, s.shown[run] = points&^s.shown[run], points|s.shown[run]
 	if points == 0 {

@@ -133,8 +133,8 @@ func (s *seeker) leastDistance(pr *probe, n *node) float64 {
 // it is fitted anew after each neighbour.
 func (s *seeker) scan(pr *probe, leaf *node) {
 	s.countWork(len(leaf.Keys))
-	block, radius := leaf.Summary.block, pr.radius
-	near, _ := block.Sift(pr.p, len(leaf.Keys), block.Limits(pr.ball.Length(), 0))
+	panel, radius := leaf.Summary.panel, pr.radius
+	near, _ := panel.Sift(pr.p, len(leaf.Keys), panel.Limits(pr.ball.Length(), 0))
 	for near != 0 {
 		at := bits.TrailingZeros64(near)
 		if s.mayPair(pr, leaf.Keys[at]) {
@@ -142,7 +142,7 @@ func (s *seeker) scan(pr *probe, leaf *node) {
 		}
 		near &= near - 1
 		if pr.radius < 0.8*radius && bits.OnesCount64(near) > 4 {
-			maybe, _ := block.Sift(pr.p, len(leaf.Keys), block.Limits(s.pts.Length(pr.radius), 0))
+			maybe, _ := panel.Sift(pr.p, len(leaf.Keys), panel.Limits(s.pts.Length(pr.radius), 0))
 			near, radius = near&maybe, pr.radius
 		}
 	}

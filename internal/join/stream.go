@@ -69,7 +69,7 @@ func (j *Join) stream(ctx context.Context, eps float64, b belt) {
 	streams := perWorker(j, func() *streamSink { return &streamSink{belt: b} })
 	if run(ctx, j, eps, streams) == nil {
 		for _, s := range streams {
-			j.pts.Finish(s.unmeasured)
+			finish(&j.pts, s.unmeasured)
 			b.full <- append(s.unmeasured, s.measured...)
 		}
 	}
@@ -90,10 +90,18 @@ func (s *streamSink) take(w *walker, i, j int, distance float64) {
 }
 
 func (s *streamSink) takeRows(w *walker, a, b *node, rows []space.Row) {
-	s.unmeasured = w.pts.AppendSure(s.unmeasured, &space.Run{Indexes: a.Keys, Coords: a.Coords}, rows, &space.Run{Indexes: b.Keys, Coords: b.Coords})
+	s.unmeasured = w.pts.AppendSure(s.unmeasured, pointsOf(a), rows, pointsOf(b))
 	if len(s.unmeasured) >= streamBatch {
-		w.pts.Finish(s.unmeasured)
+		finish(w.pts, s.unmeasured)
 		s.unmeasured = s.send(s.unmeasured)
+	}
+}
+
+// finish measures some pairs, and puts their ends in order.
+func finish(pts *space.Points, pairs []space.Pair) {
+	pts.Measure(pairs)
+	for at := 0; pts.Less != nil && at < len(pairs); at++ {
+		pairs[at] = pts.Pair(pairs[at].I, pairs[at].J, pairs[at].Distance)
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 type summary struct {
 	parent    *node
 	values    *valueRanges // nil unless the points are restricted
-	block     *space.Block // of a leaf's points
+	panel     *space.Panel // of a leaf's points
 	width     float64      // the longest side of its box
 	narrowest float64      // the least width of a leaf
 	first     uint32       // the point that sorts first

@@ -14,6 +14,8 @@ import (
 
 type node = kdtree.Node[uint32, summary]
 
+func pointsOf(leaf *node) *space.Leaf { return &space.Leaf{Indexes: leaf.Keys, Coords: leaf.Coords} }
+
 // buildTrees returns a tree over the ascending slots of each set, or the same
 // tree twice if there is one set. It leaves out points with a blank, and
 // reorders slots. It reports false if a tree would be empty or ctx has ended.
@@ -50,10 +52,10 @@ func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
 
 func (j *Join) buildClass(ctx context.Context, slots []uint32, axes []uint8, workers int) *node {
 	workers = min(workers, 1+len(slots)/pointsPerWorker)
-	room := make([]float32, len(slots)*j.axes+space.BlockPadding)
+	room := make([]float32, len(slots)*j.axes+space.PanelPadding)
 	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers, Built: func(n *node, start int) {
 		if n.Leaf() {
-			n.Summary.block = j.pts.NewBlock(n.Coords, n.Box, axes, room[start*j.axes:])
+			n.Summary.panel = j.pts.NewPanel(n.Coords, n.Box, axes, room[start*j.axes:])
 		}
 		j.summarize(n)
 	}}
@@ -84,18 +86,25 @@ func (j *Join) embeddingsOf(slots []uint32, workers int) []float64 {
 	return coords
 }
 
-// axesBySpread returns the order in which the blocks of some points measure the axes.
+// axesBySpread returns the order in which the panels of some points measure the
+// axes. Those that spread about alike ascend, so that memory is read in order.
 func (j *Join) axesBySpread(slots []uint32) []uint8 {
+	axes := make([]uint8, j.axes)
+	for i := range axes {
+		axes[i] = uint8(i)
+	}
+	if j.axes <= grid.MaxAxes {
+		return axes
+	}
 	const sampleSize = 32
 	picked := make([]uint32, min(sampleSize, len(slots)))
 	for i := range picked {
 		picked[i] = slots[i*(len(slots)/len(picked))]
 	}
-	sample := grid.Sample{Axes: j.axes, Coords: j.embeddingsOf(picked, 1)}
-	axes := make([]uint8, j.axes)
-	for i, axis := range sample.AxesBySpread() {
-		axes[i] = uint8(axis)
-	}
+	spreads := grid.Sample{Axes: j.axes, Coords: j.embeddingsOf(picked, 1)}.Spreads()
+	widest := slices.Max(spreads)
+	halvings := func(axis uint8) int { return math.Ilogb(widest / spreads[axis]) }
+	slices.SortStableFunc(axes, func(a, b uint8) int { return cmp.Compare(halvings(a), halvings(b)) })
 	return axes
 }
 

@@ -48,9 +48,10 @@ type walker struct {
 	// least holds the bits of the smallest radius that any walker has shrunk to.
 	least    *atomic.Uint64
 	gathered []float64
-	// single is the leaf of one point that meetEach reuses. It has no block.
+	// single is the leaf of one point that meetEach reuses. It has no panel.
 	single *node
 	rows   space.RowRoom
+	shell  []space.Pair
 	_      cacheLine
 }
 

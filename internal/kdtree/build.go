@@ -84,7 +84,7 @@ func (b Builder[K, S]) Quick(ctx context.Context, run Run[K]) *Node[K, S] {
 	if b.Axes > fewAxes || len(run.Keys) < leastSorted {
 		return w.build(part[K]{Run: Run[K]{slices.Clone(run.Keys), slices.Clone(run.Coords)}})
 	}
-	w.sorter = new(cellSorter[K])
+	w.sorter = new(runSorter[K])
 	var whole part[K]
 	whole.plan = w.sorter.sort(&whole.Run, run, max(b.Workers, 1))
 	return w.build(whole)
@@ -97,7 +97,7 @@ type worker[K, S any] struct {
 	leafSize int32
 	spare    chan struct{} // a token for each idle worker
 	arena    arena[K, S]
-	sorter   *cellSorter[K] // nil if all cuts are at medians
+	sorter   *runSorter[K] // nil if all cuts are at medians
 }
 
 func (b Builder[K, S]) firstWorker(ctx context.Context, points int, leafSize int32) *worker[K, S] {
@@ -180,7 +180,7 @@ func (w *worker[K, S]) buildBoth(left, right *part[K]) (l, r *Node[K, S]) {
 	other, forked := *w, make(chan *Node[K, S], 1)
 	other.arena = arena[K, S]{points: len(left.Keys)}
 	if w.sorter != nil {
-		other.sorter = new(cellSorter[K])
+		other.sorter = new(runSorter[K])
 	}
 	go func(left part[K]) {
 		root := other.build(left)

@@ -74,21 +74,21 @@ func (r *ruler) bitsOf(x float64) uint16 {
 	return r.spread[min(max(bits, rounderBits), rounderBits+r.last)&(1<<mostLevels-1)]
 }
 
-// A cellSorter holds what one goroutine needs to sort runs.
-type cellSorter[K any] struct {
+// A runSorter holds what one goroutine needs to sort runs.
+type runSorter[K any] struct {
 	rulers [fewAxes]ruler
 	cells  []uint16 // by point
 	copied Run[K]
 }
 
 // sortInPlace is sort for a run that is its own source.
-func (s *cellSorter[K]) sortInPlace(run Run[K]) plan {
+func (s *runSorter[K]) sortInPlace(run Run[K]) plan {
 	s.copied = Run[K]{append(s.copied.Keys[:0], run.Keys...), append(s.copied.Coords[:0], run.Coords...)}
 	return s.sort(&run, s.copied, 1)
 }
 
 // sort fills dst with the points of src, cell by cell. If dst is empty, it makes room.
-func (s *cellSorter[K]) sort(dst *Run[K], src Run[K], workers int) plan {
+func (s *runSorter[K]) sort(dst *Run[K], src Run[K], workers int) plan {
 	size, axes := len(src.Keys), len(src.Coords)/len(src.Keys)
 	p := plan{axes: s.layGrid(src.Coords, axes), sorted: size}
 	cells := 1 << len(p.axes)
@@ -119,7 +119,7 @@ func (s *cellSorter[K]) sort(dst *Run[K], src Run[K], workers int) plan {
 }
 
 // layGrid sets the rulers, and returns the axis of each level. The longest side of a cell is halved first.
-func (s *cellSorter[K]) layGrid(coords []float64, axes int) (levels []uint8) {
+func (s *runSorter[K]) layGrid(coords []float64, axes int) (levels []uint8) {
 	size := len(coords) / axes
 	var widths [fewAxes]float64
 	for axis := range axes {
@@ -152,7 +152,7 @@ func (s *cellSorter[K]) layGrid(coords []float64, axes int) (levels []uint8) {
 }
 
 // locate notes the cell of each point, and counts the points of each cell.
-func (s *cellSorter[K]) locate(cells []uint16, coords []float64, counts []int32) {
+func (s *runSorter[K]) locate(cells []uint16, coords []float64, counts []int32) {
 	x, y, z := &s.rulers[0], &s.rulers[1], &s.rulers[2]
 	switch len(coords) {
 	case len(cells):

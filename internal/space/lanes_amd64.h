@@ -1,18 +1,18 @@
-// Macros for the kernels that measure a block, in 2 or 3 dimensions under L2,
+// Macros for the kernels that measure a panel, in 2 or 3 dimensions under L2,
 // from one point of a run after another.
 //
-//	SI   the block's columns   Y15  its origin     Y0–Y2  the point's offsets
+//	SI   the panel's columns   Y15  its origin     Y0–Y2  the point's offsets
 //	DX   their stride          Y14  its scale      Y3     scratch
 //	DI   the run
 
-// LOAD_BLOCK sets those registers from the block at AX.
-#define LOAD_BLOCK \
-	MOVQ         Block_columns(AX), SI;    \
-	MOVQ         Block_stride(AX), DX;     \
+// LOAD_PANEL sets those registers from the panel at AX.
+#define LOAD_PANEL \
+	MOVQ         Panel_columns(AX), SI;    \
+	MOVQ         Panel_stride(AX), DX;     \
 	SHLQ         $2, DX;                   \
-	VBROADCASTSD Block_scale(AX), Y14;     \
-	MOVQ         Block_origin(AX), CX;     \
-	MOVQ         (Block_origin+8)(AX), BX; \
+	VBROADCASTSD Panel_scale(AX), Y14;     \
+	MOVQ         Panel_origin(AX), CX;     \
+	MOVQ         (Panel_origin+8)(AX), BX; \
 	VMOVUPD      (CX), X15;                \
 	VMOVSD       -8(CX)(BX*8), X3;         \
 	VINSERTF128  $1, X3, Y15, Y15

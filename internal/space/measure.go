@@ -3,6 +3,7 @@ package space
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/cpdb/cpdb/internal/geom"
 )
@@ -10,65 +11,65 @@ import (
 // This file computes exact distances for many pairs at once, each to the same
 // bits as Metric.Distance.
 
-// A Run is some points by index and their embeddings, flat and in the same order.
-type Run struct {
+// A Leaf is up to MaxRun points by index and their embeddings, flat and in the same order.
+type Leaf struct {
 	Indexes []uint32
 	Coords  []float64
 }
 
-// AppendSure appends the sure pairs of some rows of a, sifted by the block of b.
-// [Points.Finish] must follow.
-func (p *Points) AppendSure(pairs []Pair, a *Run, rows []Row, b *Run) []Pair {
-	switch {
-	case p.euclidean && p.Dim == 2:
-		return appendSure2(pairs, a, rows, b)
-	case p.euclidean && p.Dim == 3:
-		return appendSure3(pairs, a, rows, b)
+// MeasuresPlainly reports whether distances are so cheap that measuring many at
+// once beats choosing which to measure.
+func (s *Space) MeasuresPlainly() bool { return s.euclidean && (s.Dim == 2 || s.Dim == 3) }
+
+// AppendSure appends the sure pairs of some rows of a, sifted by the panel of b,
+// with I < J. [Points.Measure] must follow.
+func (p *Points) AppendSure(pairs []Pair, a *Leaf, rows []Row, b *Leaf) []Pair {
+	// Arrays of a fixed size need no checks of bounds, which would double the work.
+	var indexes [MaxRun]uint32
+	copy(indexes[:], b.Indexes)
+	pairs = slices.Grow(pairs, mostInRows)
+	room, count := (*[mostInRows]Pair)(pairs[len(pairs):][:mostInRows]), uint(0)
+	if !p.MeasuresPlainly() {
+		for _, row := range rows {
+			for i, rest := a.Indexes[row.Point], row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
+				j := indexes[bits.TrailingZeros64(rest)%MaxRun]
+				room[count%mostInRows] = Pair{I: int(min(i, j)), J: int(max(i, j))}
+			}
+		}
+		return pairs[:len(pairs)+int(count)]
 	}
+	var coords [3 * MaxRun]float64
+	copy(coords[:], b.Coords)
 	for _, row := range rows {
-		i := int(a.Indexes[row.Point])
-		for rest := row.Sure; rest != 0; rest &= rest - 1 {
-			j := int(b.Indexes[bits.TrailingZeros64(rest)])
-			pairs = append(pairs, Pair{I: min(i, j), J: max(i, j)})
+		if i, from := a.Indexes[row.Point], a.Coords[row.Point*p.Dim:]; p.Dim == 2 {
+			x, y := from[0], from[1]
+			for rest := row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
+				at := uint(bits.TrailingZeros64(rest)) % MaxRun
+				j, dx, dy := indexes[at], x-coords[2*at], y-coords[2*at+1]
+				room[count%mostInRows] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(dx*dx) + float64(dy*dy))}
+			}
+		} else {
+			x, y, z := from[0], from[1], from[2]
+			for rest := row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
+				at := uint(bits.TrailingZeros64(rest)) % MaxRun
+				j, dx, dy, dz := indexes[at], x-coords[3*at], y-coords[3*at+1], z-coords[3*at+2]
+				room[count%mostInRows] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(dx*dx) + float64(dy*dy) + float64(dz*dz))}
+			}
 		}
 	}
-	return pairs
+	return pairs[:len(pairs)+int(count)]
 }
 
-// The loops below take a plain root of a sum of squares, and leave other distances
-// at 0. That is geom.Euclidean wherever the root is finite and at least this.
+// mostInRows is how many pairs two runs have.
+const mostInRows = MaxRun * MaxRun
+
+// leastPlainRoot is the least root of a sum of squares that geom.Euclidean leaves as it is.
 const leastPlainRoot = 0x1p-449
-
-func appendSure2(pairs []Pair, a *Run, rows []Row, b *Run) []Pair {
-	indexes, coords := b.Indexes, b.Coords
-	for _, row := range rows {
-		i, px, py := a.Indexes[row.Point], a.Coords[2*row.Point], a.Coords[2*row.Point+1]
-		for rest := row.Sure; rest != 0; rest &= rest - 1 {
-			at := bits.TrailingZeros64(rest)
-			j, y, x := indexes[at], py-coords[2*at+1], px-coords[2*at]
-			pairs = append(pairs, Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y))})
-		}
-	}
-	return pairs
-}
-
-func appendSure3(pairs []Pair, a *Run, rows []Row, b *Run) []Pair {
-	indexes, coords := b.Indexes, b.Coords
-	for _, row := range rows {
-		i, px, py, pz := a.Indexes[row.Point], a.Coords[3*row.Point], a.Coords[3*row.Point+1], a.Coords[3*row.Point+2]
-		for rest := row.Sure; rest != 0; rest &= rest - 1 {
-			at := bits.TrailingZeros64(rest)
-			j, z, y, x := indexes[at], pz-coords[3*at+2], py-coords[3*at+1], px-coords[3*at]
-			pairs = append(pairs, Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y) + float64(z*z))})
-		}
-	}
-	return pairs
-}
 
 // AppendRanked appends k pairs for each point of the run that a ranking is for:
 // the point as I, with its first candidates other than itself, about in order.
 // Where it has too few, J is −1 and the distance +Inf. Runs are by their number.
-func (p *Points) AppendRanked(pairs []Pair, r *Ranking, own *Run, runs []Run, k int) []Pair {
+func (p *Points) AppendRanked(pairs []Pair, r *Ranking, own *Leaf, runs []Leaf, k int) []Pair {
 	start, axes := len(pairs), p.axes
 	for at, i := range own.Indexes {
 		a, end := own.Coords[at*axes:][:axes], len(pairs)+k
@@ -90,22 +91,12 @@ func (p *Points) AppendRanked(pairs []Pair, r *Ranking, own *Run, runs []Run, k 
 			}
 		}
 	}
-	p.measureRest(pairs[start:])
+	p.Measure(pairs[start:])
 	return pairs
 }
 
-// Finish completes the pairs from AppendSure.
-func (p *Points) Finish(pairs []Pair) {
-	if p.Less != nil {
-		for at, pair := range pairs {
-			pairs[at] = p.Pair(pair.I, pair.J, pair.Distance)
-		}
-	}
-	p.measureRest(pairs)
-}
-
-// measureRest computes the distances that are not plain roots.
-func (p *Points) measureRest(pairs []Pair) {
+// Measure computes the distances that are still 0, or for which a plain root will not do.
+func (p *Points) Measure(pairs []Pair) {
 	if globe, ok := p.geometry.(*sphere); ok {
 		globe.measure(p.Coords, pairs)
 		return

@@ -5,16 +5,16 @@ import (
 	"math/bits"
 )
 
-// A Ranking keeps, for each embedding of one block, the nearest few of the
+// A Ranking keeps, for each embedding of one panel, the nearest few of the
 // candidates that it is shown. It works on all the embeddings at once and
 // without a branch, so it suits the many searches that are not close calls.
 //
 // A rank is a rough measure whose lowest bits have given way to the candidate's
 // tag. Floats that are not negative sort as their bits do.
 type Ranking struct {
-	block *Block
+	panel *Panel
 	depth int
-	// margin is how far, relatively and in the block's units, a length must
+	// margin is how far, relatively and in the panel's units, a length must
 	// exceed a rough one for its distance to be surely the greater.
 	margin float64
 	ranks  [MaxRankingDepth][MaxRun]uint32 // ascending, for each embedding
@@ -38,11 +38,11 @@ func (s *Space) Ranks() bool {
 	return s.norm.exact && s.norm.norm == normL2 && (s.axes == 2 || s.axes == 3)
 }
 
-// Reset starts a ranking of at least two places for a block.
-func (r *Ranking) Reset(s *Space, b *Block, depth int) {
-	// A block's margin covers its own rounding, and the metric's relative error
+// Reset starts a ranking of at least two places for a panel.
+func (r *Ranking) Reset(s *Space, b *Panel, depth int) {
+	// A panel's margin covers its own rounding, and the metric's relative error
 	// many times over. The span of 0 covers the metric's absolute error, twice.
-	r.block, r.depth, r.margin = b, depth, b.margin()+2*s.Span(0)*b.scale
+	r.panel, r.depth, r.margin = b, depth, b.margin()+2*s.Span(0)*b.scale
 	for place := range (depth + 2) / 3 * 3 {
 		r.ranks[place] = allVacant
 	}
@@ -65,17 +65,17 @@ func (r *Ranking) Show(run []float64, points uint64, number int) (length float64
 // Typical is like the length that Show returns, but for the geometric mean of the embeddings.
 func (r *Ranking) Typical() float64 {
 	sum := uint64(0)
-	for _, rank := range r.ranks[r.depth-2][:r.block.count] {
+	for _, rank := range r.ranks[r.depth-2][:r.panel.count] {
 		sum += uint64(rank)
 	}
-	return r.lengthOf(uint32(sum / uint64(r.block.count)))
+	return r.lengthOf(uint32(sum / uint64(r.panel.count)))
 }
 
 func (r *Ranking) lengthOf(rank uint32) float64 {
-	return max(r.beyond(rank)*(1+slack)/r.block.scale, tiny)
+	return max(r.beyond(rank)*(1+slack)/r.panel.scale, tiny)
 }
 
-// beyond returns a length, in the block's units, past which a point is surely further than one of the given rank.
+// beyond returns a length, in the panel's units, past which a point is surely further than one of the given rank.
 func (r *Ranking) beyond(rank uint32) float64 {
 	if rank >= vacant {
 		return math.Inf(1)
@@ -85,7 +85,7 @@ func (r *Ranking) beyond(rank uint32) float64 {
 
 // showPortably defines show, which returns the greatest of the ranks that are last but one.
 func (r *Ranking) showPortably(run []float64, points uint64, firstTag uint32) (worst uint32) {
-	b := r.block
+	b := r.panel
 	for ; points != 0; points &= points - 1 {
 		point := bits.TrailingZeros64(points)
 		var measures [MaxRun]float32
@@ -112,9 +112,9 @@ func (r *Ranking) showPortably(run []float64, points uint64, firstTag uint32) (w
 // be as near as the last but one, and yet come after it: the last, one that has no
 // place, or one that was not shown because it is further than reach.
 func (r *Ranking) Unsettled(length, reach float64) (unsettled uint64) {
-	margin, length, reach := r.block.margin(), length*r.block.scale, reach*r.block.scale
+	margin, length, reach := r.panel.margin(), length*r.panel.scale, reach*r.panel.scale
 	lastButOne, last := &r.ranks[r.depth-2], &r.ranks[r.depth-1]
-	for i := min(r.block.count, MaxRun) - 1; i >= 0; i-- {
+	for i := min(r.panel.count, MaxRun) - 1; i >= 0; i-- {
 		bound := r.beyond(lastButOne[i])
 		if length < bound {
 			bound = length

@@ -78,11 +78,11 @@ TEXT ·showAVX2(SB), 0, $3088-36
 	LEAQ         Ranking_ranks(AX), R9
 	IMUL3Q       $PLACE, Ranking_depth(AX), R10
 	LEAQ         -PLACE(R9)(R10*1), R10
-	MOVQ         Ranking_block(AX), AX
-	IMUL3Q       $4, Block_count(AX), R11
+	MOVQ         Ranking_panel(AX), AX
+	IMUL3Q       $4, Panel_count(AX), R11
 	XORL         R12, R12
 	MOVQ         SP, R8
-	LOAD_BLOCK
+	LOAD_PANEL
 	MOVQ BX, 3072(SP)
 	CMPQ BX, $2
 	JNE  convert3
@@ -137,7 +137,7 @@ nextLanes:
 	CMPQ R12, R11
 	JB   lanes
 
-	// The lanes past the block's count have ranks too, which are left out here.
+	// The lanes past the panel's count have ranks too, which are left out here.
 	MOVQ      $0x1c1814100c080400, AX
 	VMOVQ     AX, X5
 	VPMOVZXBD X5, Y5

@@ -26,13 +26,13 @@ const (
 	// This is twice that. On the ground it is 26 nm.
 	sphereSlack = 4e-15
 
-	// blockSlack, times 4 more than the number of axes D, is a Block's margin, both
+	// panelSlack, times 4 more than the number of axes D, is a Panel's margin, both
 	// relative and in units of its box. With v = 2⁻²⁴ for one rounding to float32,
 	// a stored offset is off by v, as it is at most 1. That of a place a gap g away
 	// is off by (1 + g)v, and subtracting them adds gv. A length is then off by at
 	// most 2Dv, and by 2v of itself; squaring and summing add (D + 1)v of it, and
 	// rounding the limit v. The margin is at least twice each: 4(D + 4)v.
-	blockSlack = 0x1p-22
+	panelSlack = 0x1p-22
 
 	// tiny is the least span. Below 2.2e-308 floats are evenly spaced, so a
 	// rounding errs by up to 2⁻¹⁰⁷⁵ however small the result, and no relative

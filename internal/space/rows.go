@@ -2,7 +2,7 @@ package space
 
 import "math/bits"
 
-// A Row is what [Block.Sift] says of one point of a run.
+// A Row is what [Panel.Sift] says of one point of a run.
 type Row struct {
 	Point       int
 	Maybe, Sure uint64
@@ -11,15 +11,15 @@ type Row struct {
 // RowRoom is room for the rows of a run.
 type RowRoom [MaxRun]Row
 
-// SiftRows sifts the block from each point of a flat run that the mask has. If
-// the run is the block's own, a point meets only those before it. It returns the
+// SiftRows sifts the panel from each point of a flat run that the mask has. If
+// the run is the panel's own, a point meets only those before it. It returns the
 // rows that are not empty, and whether any has an embedding that is not sure.
-func (b *Block) SiftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
+func (b *Panel) SiftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
 	return b.siftRows(room, run, points, own, limits)
 }
 
 // siftRowByRow defines siftRows.
-func (b *Block) siftRowByRow(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
+func (b *Panel) siftRowByRow(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
 	rows = room[:0]
 	for ; points != 0; points &= points - 1 {
 		point, count := bits.TrailingZeros64(points), b.count

@@ -64,7 +64,7 @@ keep: \
 	BLSRQ   R8, R8;                     \
 	JNZ     loop
 
-// func siftRowsAVX2(b *Block, room *RowRoom, run *float64, points uint64, own bool, limits Limits) (count int, shell uint64)
+// func siftRowsAVX2(b *Panel, room *RowRoom, run *float64, points uint64, own bool, limits Limits) (count int, shell uint64)
 TEXT ·siftRowsAVX2(SB), NOSPLIT, $0-64
 	MOVQ         $0x0703060205010400, AX
 	VMOVQ        AX, X11
@@ -76,9 +76,9 @@ TEXT ·siftRowsAVX2(SB), NOSPLIT, $0-64
 	MOVBLZX      own+32(FP), R14
 	VBROADCASTSS limits_maybe+36(FP), Y13
 	VBROADCASTSS limits_sure+40(FP), Y12
-	MOVQ         Block_count(AX), R10
+	MOVQ         Panel_count(AX), R10
 	XORL         R13, R13
-	LOAD_BLOCK
+	LOAD_PANEL
 	CMPQ BX, $2
 	JNE  inSpace
 	ROWS(inPlane, upper2, keep2, POINT2, MEASURE2)

@@ -13,10 +13,10 @@ import (
 	"github.com/cpdb/cpdb/metric"
 )
 
-// A blockScene is a block of some hard points, and a run to measure it from: its own, or the points that follow.
-type blockScene struct {
+// A panelScene is a panel of some hard points, and a run to measure it from: its own, or the points that follow.
+type panelScene struct {
 	Points
-	block      *Block
+	panel      *Panel
 	count      int
 	run        []float64 // embedded
 	first      int       // the index of the run's first point
@@ -34,12 +34,12 @@ func boxAround(coords []float64, axes int) []float64 {
 	return box
 }
 
-func drawBlockScene(t *rapid.T, m metric.Metric, dim int) blockScene {
+func drawPanelScene(t *rapid.T, m metric.Metric, dim int) panelScene {
 	sp, err := New(dim, m)
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := blockScene{Points: Points{Space: sp}, count: MaxRun - rapid.IntRange(0, MaxRun-1).Draw(t, "fewer")}
+	s := panelScene{Points: Points{Space: sp}, count: MaxRun - rapid.IntRange(0, MaxRun-1).Draw(t, "fewer")}
 	families, seed := rapid.SampledFrom(pointgen.Families), rapid.Uint64().Draw(t, "seed")
 	s.Coords = families.Draw(t, "family").For(m, seed, 2*MaxRun, dim)
 	if rapid.Bool().Draw(t, "mixed") {
@@ -54,26 +54,26 @@ func drawBlockScene(t *rapid.T, m metric.Metric, dim int) blockScene {
 	if s.axes > 3 {
 		slices.Reverse(axes)
 	}
-	s.block = s.NewBlock(own, boxAround(own, s.axes), axes, make([]float32, len(own)+BlockPadding))
+	s.panel = s.NewPanel(own, boxAround(own, s.axes), axes, make([]float32, len(own)+PanelPadding))
 	s.run, s.first, s.mask = s.embeddings[MaxRun*s.axes:], MaxRun, ^rapid.Uint64().Draw(t, "left out")|1
 	if rapid.Bool().Draw(t, "own") {
 		s.run, s.first, s.mask = own, 0, s.mask&FirstBits(s.count)
 	}
 	s.radius = s.Distance(s.first+bits.Len64(s.mask)-1, rapid.IntRange(0, s.count-1).Draw(t, "edge"))
 	s.radius = []float64{s.radius, math.Nextafter(s.radius, 0), s.radius * 1.0001, math.Inf(1)}[rapid.IntRange(0, 3).Draw(t, "radius")]
-	s.limits = s.block.Limits(s.Length(s.radius), s.SureLength(s.radius))
+	s.limits = s.panel.Limits(s.Length(s.radius), s.SureLength(s.radius))
 	return s
 }
 
-func (s *blockScene) point(i int) []float64 { return s.run[i*s.axes:][:s.axes] }
+func (s *panelScene) point(i int) []float64 { return s.run[i*s.axes:][:s.axes] }
 
-func TestBlocksAgreeWithTheMetric(t *testing.T) {
+func TestPanelsAgreeWithTheMetric(t *testing.T) {
 	proptest.EachSpace(t, proptest.Cases(10, 60), func(t *rapid.T, m metric.Metric, dim int) {
-		s := drawBlockScene(t, m, dim)
+		s := drawPanelScene(t, m, dim)
 		i := bits.Len64(s.mask) - 1
-		maybe, sure := s.block.Sift(s.point(i), s.count, s.limits)
+		maybe, sure := s.panel.Sift(s.point(i), s.count, s.limits)
 		box := boxAround(s.run[i/2*s.axes:(i+1)*s.axes], s.axes)
-		near := s.block.Near(box, s.limits) & s.block.NearAlong(s.axes/2, box, s.limits)
+		near := s.panel.Near(box, s.limits) & s.panel.NearAlong(s.axes/2, box, s.limits)
 		for j := range s.count {
 			within := s.Distance(s.first+i, j) <= s.radius
 			if within && (maybe&near)>>j&1 == 0 || !within && sure>>j&1 != 0 {
@@ -84,15 +84,15 @@ func TestBlocksAgreeWithTheMetric(t *testing.T) {
 }
 
 // Margins that let everything through would pass the test above.
-func TestBlocksDecideAllButAThinShell(t *testing.T) {
+func TestPanelsDecideAllButAThinShell(t *testing.T) {
 	plane, err := New(2, metric.Euclidean)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, unit := range []float64{1e-290, 1, 1e290} {
 		coords := []float64{1e6 * unit, 0, (1e6 + 0.9999) * unit, 0, (1e6 + 1) * unit, 0, (1e6 + 1.0001) * unit, 0}
-		block := plane.NewBlock(coords, boxAround(coords, 2), []uint8{0, 1}, make([]float32, len(coords)+BlockPadding))
-		if maybe, sure := block.Sift(coords[:2], 4, block.Limits(plane.Length(unit), plane.SureLength(unit))); maybe != 0b0111 || sure != 0b0011 {
+		panel := plane.NewPanel(coords, boxAround(coords, 2), []uint8{0, 1}, make([]float32, len(coords)+PanelPadding))
+		if maybe, sure := panel.Sift(coords[:2], 4, panel.Limits(plane.Length(unit), plane.SureLength(unit))); maybe != 0b0111 || sure != 0b0011 {
 			t.Errorf("in units of %v: maybe %04b, sure %04b", unit, maybe, sure)
 		}
 	}
@@ -100,8 +100,8 @@ func TestBlocksDecideAllButAThinShell(t *testing.T) {
 
 func TestVectorCodeMatchesThePortablePath(t *testing.T) {
 	proptest.EachSpace(t, proptest.Cases(20, 100), func(t *rapid.T, m metric.Metric, dim int) {
-		s := drawBlockScene(t, m, dim)
-		b, own := s.block, s.first == 0
+		s := drawPanelScene(t, m, dim)
+		b, own := s.panel, s.first == 0
 		var want []Row
 		for points := s.mask; points != 0; points &= points - 1 {
 			i, count := bits.TrailingZeros64(points), s.count
@@ -127,10 +127,10 @@ func TestVectorCodeMatchesThePortablePath(t *testing.T) {
 
 func TestVectorRankingsMatchThePortablePath(t *testing.T) {
 	proptest.Check(t, proptest.Cases(200, 2000), func(t *rapid.T) {
-		s, depth := drawBlockScene(t, metric.Euclidean, rapid.IntRange(2, 3).Draw(t, "dim")), rapid.IntRange(2, MaxRankingDepth).Draw(t, "depth")
+		s, depth := drawPanelScene(t, metric.Euclidean, rapid.IntRange(2, 3).Draw(t, "dim")), rapid.IntRange(2, MaxRankingDepth).Draw(t, "depth")
 		var got, want Ranking
-		got.Reset(s.Space, s.block, depth)
-		want.Reset(s.Space, s.block, depth)
+		got.Reset(s.Space, s.panel, depth)
+		want.Reset(s.Space, s.panel, depth)
 		for number, run := range [][]float64{s.run, s.embeddings, s.embeddings[5*s.axes:]} {
 			firstTag := uint32((MaxRankedRuns - 1 - number) * MaxRun)
 			if got, want := got.show(run, s.mask, firstTag), want.showPortably(run, s.mask, firstTag); got != want {

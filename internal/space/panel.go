@@ -2,14 +2,14 @@ package space
 
 import "math"
 
-// A Block is a rough copy of up to MaxRun embeddings, laid out so that vector
+// A Panel is a rough copy of up to MaxRun embeddings, laid out so that vector
 // code measures them all against one place at once. It holds float32 offsets
 // from the low corner of their box, in units of its longest side, so it is as
 // precise in a tiny crowd far from the origin as anywhere else.
 //
 // Like a Ball it only rules embeddings out or in. Its answers have a bit for each.
-type Block struct {
-	columns []float32 // axis after axis; BlockPadding more follow them
+type Panel struct {
+	columns []float32 // axis after axis; PanelPadding more follow them
 	origin  []float64
 	axes    []uint8 // the order in which they are measured
 	scale   float64
@@ -19,18 +19,18 @@ type Block struct {
 	fewAxes [3]float64 // holds origin, sparing a cache miss
 }
 
-// BlockPadding is how many values vector code may read past the end of a block.
-const BlockPadding = MaxRun
+// PanelPadding is how many values vector code may read past the end of a panel.
+const PanelPadding = MaxRun
 
-// NewBlock returns a block of the flat embeddings, which lie in box. It keeps axes
-// and room. Room takes as many values as coords has, and BlockPadding more must follow.
+// NewPanel returns a panel of the flat embeddings, which lie in box. It keeps axes
+// and room. Room takes as many values as coords has, and PanelPadding more must follow.
 //
 // Axes lists every axis. Those along which points spread most should come first, as
 // a measurement stops once it has ruled everything out. Up to three must ascend.
-func (s *Space) NewBlock(coords, box []float64, axes []uint8, room []float32) *Block {
+func (s *Space) NewPanel(coords, box []float64, axes []uint8, room []float32) *Panel {
 	count := len(coords) / s.axes
-	b := &Block{
-		columns: room[:len(coords)+BlockPadding], axes: axes, stride: count, count: count,
+	b := &Panel{
+		columns: room[:len(coords)+PanelPadding], axes: axes, stride: count, count: count,
 		scale: 1 / max(Width(box), tiny), norm: s.norm.norm,
 	}
 	b.origin = append(b.fewAxes[:0], box[:s.axes]...)
@@ -45,7 +45,7 @@ func (s *Space) NewBlock(coords, box []float64, axes []uint8, room []float32) *B
 }
 
 // RemoveAt moves the last embedding into the place of another.
-func (b *Block) RemoveAt(i int) {
+func (b *Panel) RemoveAt(i int) {
 	b.count--
 	for axis := range b.origin {
 		column := b.columns[axis*b.stride:]
@@ -62,13 +62,13 @@ func Width(box []float64) float64 {
 	return longest
 }
 
-// Limits are the measures up to which one block's embeddings may be, and surely are, within a radius.
+// Limits are the measures up to which one panel's embeddings may be, and surely are, within a radius.
 type Limits struct{ maybe, sure float32 }
 
-// Limits turns two lengths between embeddings into the block's own terms: the
+// Limits turns two lengths between embeddings into the panel's own terms: the
 // [Ball.Length] past which they are out, and the [Space.SureLength] up to which
 // they are in. If that is 0, none is sure.
-func (b *Block) Limits(maybe, sure float64) Limits {
+func (b *Panel) Limits(maybe, sure float64) Limits {
 	margin := b.margin()
 	maybe, sure = maybe*b.scale*(1+margin)+margin, sure*b.scale*(1-margin)-margin
 	if sure > longestSure {
@@ -80,36 +80,36 @@ func (b *Block) Limits(maybe, sure float64) Limits {
 	return Limits{float32(maybe), float32(sure)}
 }
 
-func (b *Block) margin() float64 { return blockSlack * float64(len(b.origin)+4) }
+func (b *Panel) margin() float64 { return panelSlack * float64(len(b.origin)+4) }
 
 // longestSure keeps a measure that has overflowed from passing for a short one.
 const longestSure = 1e18
 
-// Sift returns which of the block's first count embeddings may be within the
+// Sift returns which of the panel's first count embeddings may be within the
 // limits of p, and which of those surely are.
-func (b *Block) Sift(p []float64, count int, limits Limits) (maybe, sure uint64) {
+func (b *Panel) Sift(p []float64, count int, limits Limits) (maybe, sure uint64) {
 	return b.sift(p, nil, count, limits)
 }
 
 // Near returns which embeddings may be within the limits of some place in a box.
-func (b *Block) Near(box []float64, limits Limits) uint64 {
+func (b *Panel) Near(box []float64, limits Limits) uint64 {
 	maybe, _ := b.sift(box, box[len(b.origin):], b.count, limits)
 	return maybe
 }
 
 // NearAlong is Near by the gaps along one axis alone.
-func (b *Block) NearAlong(axis int, box []float64, limits Limits) uint64 {
+func (b *Panel) NearAlong(axis int, box []float64, limits Limits) uint64 {
 	along := *b
 	along.axes = []uint8{uint8(axis)}
 	return along.Near(box, limits)
 }
 
-// FirstBits returns the mask of the first count embeddings of a block.
+// FirstBits returns the mask of the first count embeddings of a panel.
 func FirstBits(count int) uint64 { return 1<<uint(count) - 1 }
 
 // siftPortably defines sift, which measures from the box between lo and hi, or
 // from the point lo if hi is nil.
-func (b *Block) siftPortably(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
+func (b *Panel) siftPortably(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
 	var room [MaxRun]float32
 	measures := room[:count]
 	for done, axis := range b.axes {
@@ -126,7 +126,7 @@ func (b *Block) siftPortably(lo, hi []float64, count int, limits Limits) (maybe,
 
 // addAxis folds the gaps along one axis into the measures. Conversions keep the
 // compiler from fusing operations, so that vector code can match it to the bit.
-func (b *Block) addAxis(measures []float32, axis int, lo, hi []float64) {
+func (b *Panel) addAxis(measures []float32, axis int, lo, hi []float64) {
 	column, from := b.columns[axis*b.stride:][:len(measures)], float32((lo[axis]-b.origin[axis])*b.scale)
 	if hi == nil && b.norm == normL2 {
 		for i, x := range column {

@@ -2,11 +2,11 @@
 
 package space
 
-func (b *Block) sift(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
+func (b *Panel) sift(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
 	return b.siftPortably(lo, hi, count, limits)
 }
 
-func (b *Block) siftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
+func (b *Panel) siftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
 	return b.siftRowByRow(room, run, points, own, limits)
 }
 

@@ -13,7 +13,7 @@ import (
 // hasAVX2 takes in the bit instructions that came with it.
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
 
-func (b *Block) sift(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
+func (b *Panel) sift(lo, hi []float64, count int, limits Limits) (maybe, sure uint64) {
 	if !hasAVX2 {
 		return b.siftPortably(lo, hi, count, limits)
 	}
@@ -29,15 +29,15 @@ func (b *Block) sift(lo, hi []float64, count int, limits Limits) (maybe, sure ui
 var startingMeasures = append(make([]float32, MaxRun), slices.Repeat([]float32{float32(math.Inf(1))}, MaxRun)...)
 
 //go:noescape
-func siftAVX2(b *Block, lo, hi *float64, start *float32, count int, limits Limits) (maybe, sure uint64)
+func siftAVX2(b *Panel, lo, hi *float64, start *float32, count int, limits Limits) (maybe, sure uint64)
 
 // inRegisters reports whether the kernels for the plane and for space apply.
 // They measure the axes in ascending order.
-func (b *Block) inRegisters() bool {
+func (b *Panel) inRegisters() bool {
 	return hasAVX2 && b.norm == normL2 && (len(b.origin) == 2 || len(b.origin) == 3)
 }
 
-func (b *Block) siftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
+func (b *Panel) siftRows(room *RowRoom, run []float64, points uint64, own bool, limits Limits) (rows []Row, undecided bool) {
 	if !b.inRegisters() || points == 0 {
 		return b.siftRowByRow(room, run, points, own, limits)
 	}
@@ -47,13 +47,13 @@ func (b *Block) siftRows(room *RowRoom, run []float64, points uint64, own bool, 
 }
 
 //go:noescape
-func siftRowsAVX2(b *Block, room *RowRoom, run *float64, points uint64, own bool, limits Limits) (count int, shell uint64)
+func siftRowsAVX2(b *Panel, room *RowRoom, run *float64, points uint64, own bool, limits Limits) (count int, shell uint64)
 
 func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uint32) {
-	if !r.block.inRegisters() || points == 0 {
+	if !r.panel.inRegisters() || points == 0 {
 		return r.showPortably(run, points, firstTag)
 	}
-	_ = run[bits.Len64(points)*len(r.block.origin)-1]
+	_ = run[bits.Len64(points)*len(r.panel.origin)-1]
 	return showAVX2(r, &run[0], points, firstTag)
 }
 

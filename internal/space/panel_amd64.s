@@ -5,10 +5,10 @@
 
 // This is siftPortably, eight embeddings to a register.
 //
-//	Y0–Y7  the 64 measures        SI   the columns    R8   the block's axes
+//	Y0–Y7  the 64 measures        SI   the columns    R8   the panel's axes
 //	Y8,Y9  lo and hi on one axis  DX   their stride   R9   how many they are
-//	X12    the block's scale      CX   one column     BX   how many are done
-//	Y13    a limit                DI   lo             R10  the block's origin
+//	X12    the panel's scale      CX   one column     BX   how many are done
+//	Y13    a limit                DI   lo             R10  the panel's origin
 //	Y14    all bits but the sign  R11  hi             R12  count
 
 // OFFSET fills Y with the offset of a corner along axis CX.
@@ -95,7 +95,7 @@ DATA constants<>+0(SB)/8, $0x0703060205010400
 DATA constants<>+8(SB)/4, $0x7fffffff
 GLOBL constants<>(SB), RODATA|NOPTR, $12
 
-// func siftAVX2(b *Block, lo, hi *float64, start *float32, count int, limits Limits) (maybe, sure uint64)
+// func siftAVX2(b *Panel, lo, hi *float64, start *float32, count int, limits Limits) (maybe, sure uint64)
 TEXT ·siftAVX2(SB), NOSPLIT, $0-64
 	MOVQ start+24(FP), AX
 	VMOVUPS 0(AX), Y0
@@ -113,18 +113,18 @@ TEXT ·siftAVX2(SB), NOSPLIT, $0-64
 	MOVQ         count+32(FP), R12
 	VBROADCASTSS limits_maybe+40(FP), Y13
 	VBROADCASTSS constants<>+8(SB), Y14
-	MOVQ         Block_columns(AX), SI
-	MOVQ         Block_stride(AX), DX
+	MOVQ         Panel_columns(AX), SI
+	MOVQ         Panel_stride(AX), DX
 	SHLQ         $2, DX
-	MOVQ         Block_axes(AX), R8
-	MOVQ         (Block_axes+8)(AX), R9
-	MOVQ         Block_origin(AX), R10
-	VMOVSD       Block_scale(AX), X12
+	MOVQ         Panel_axes(AX), R8
+	MOVQ         (Panel_axes+8)(AX), R9
+	MOVQ         Panel_origin(AX), R10
+	VMOVSD       Panel_scale(AX), X12
 	XORL         BX, BX
 
 	TESTQ R11, R11
 	JNZ   box
-	CMPB  Block_norm(AX), $const_normL1
+	CMPB  Panel_norm(AX), $const_normL1
 	JEQ   pointL1
 	JHI   pointMax
 	MEASURE(pointL2, nextPointL2, POINT, FROM_POINT, L2)
@@ -132,7 +132,7 @@ TEXT ·siftAVX2(SB), NOSPLIT, $0-64
 	MEASURE(pointMax, nextPointMax, POINT, FROM_POINT, MAX)
 
 box:
-	CMPB Block_norm(AX), $const_normL1
+	CMPB Panel_norm(AX), $const_normL1
 	JEQ  boxL1
 	JHI  boxMax
 	MEASURE(boxL2, nextBoxL2, BOX, FROM_BOX, L2)
