@@ -72,7 +72,7 @@ func (r *reader) checkSeveralFrames() error {
 	}
 	switch c := r.conditions; {
 	case r.streaming && r.opts.Frame == "":
-		return errors.New(several + " (--frame frame makes a commit of each)")
+		return errors.New(several + " (--frame frame --replace puts each in place of the last)")
 	case r.streaming, c != nil && slices.ContainsFunc(c.collected, onFramesOfPair):
 	case r.opts.ForPairs && (c == nil || !slices.ContainsFunc(c.filters, onFrame)):
 		return errors.New(several + " (--same frame pairs points within each; --where frame=1 takes the first)")

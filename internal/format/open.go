@@ -75,6 +75,9 @@ func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
 	case bytes.ContainsAny(line[:min(len(line), 200)], "\x00\x01\x02\x03"):
 		return nil, errBinary()
 	}
+	if err := extxyz.CheckDoubt(top); err != nil {
+		return nil, err
+	}
 	extension := src.Extension()
 	return openAs(first(func(f *table.Format) bool { return f.MatchesText != nil && f.MatchesText(line, extension) }), src)
 }

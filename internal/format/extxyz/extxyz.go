@@ -7,78 +7,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strconv"
-	"unicode"
 
-	"github.com/cpdb/cpdb/internal/infer"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 )
 
 // Format is XYZ with atoms. A point cloud of that extension is delimited text.
-var Format = &table.Format{Name: "extxyz", MatchesTop: matches, Open: open}
-
-// matches tells atoms from a table that has a count above it.
-func matches(top table.Top) bool {
-	lines := fromCount(top)
-	if len(lines) < 2 {
-		return false
-	}
-	count, err := strconv.ParseUint(string(bytes.TrimSpace(lines[0])), 10, 63)
-	if err != nil {
-		return false
-	}
-	if keys := parseComment(lines[1]); keys.properties != "" || keys.lattice != "" {
-		return true
-	}
-	comment, rows := bytes.Fields(lines[1]), lines[2:]
-	for len(rows) > 0 && len(bytes.TrimSpace(rows[len(rows)-1])) == 0 {
-		rows = rows[:len(rows)-1]
-	}
-	if len(rows) == 0 || count == 0 {
-		return false
-	}
-	first := bytes.Fields(rows[0])
-	switch {
-	case !isAtom(first), top.IsAll && isAtom(comment) && uint64(len(rows))+1 == count:
-		return false
-	case len(comment) == len(first) && infer.CoordsNamedIn(texts(comment), "") != nil:
-		return false // a header
-	case !table.AreNumbers(first[:1]):
-		return true
-	}
-	// An x may be a small whole number once, but a column of atomic numbers has nothing else.
-	return !slices.ContainsFunc(rows[:min(uint64(len(rows)), count)], func(line []byte) bool {
-		words := bytes.Fields(line)
-		return len(words) >= 4 && table.AreNumbers(words[:4]) && !isAtom(words)
-	})
-}
-
-// fromCount returns the lines from the first that is not blank.
-func fromCount(top table.Top) [][]byte {
-	return top.Lines[max(0, slices.IndexFunc(top.Lines, func(line []byte) bool { return len(bytes.TrimSpace(line)) > 0 })):]
-}
-
-// isAtom reports whether a position follows a name, an atomic number, or a whole number that is not written like a coordinate.
-func isAtom(words [][]byte) bool {
-	const heaviest = 118
-	if len(words) < 4 || !table.AreNumbers(words[1:4]) {
-		return false
-	}
-	n, err := strconv.ParseUint(string(words[0]), 10, 63)
-	if err != nil {
-		return unicode.IsLetter(rune(words[0][0]))
-	}
-	return n >= 1 && n <= heaviest || !slices.ContainsFunc(words[1:4], func(word []byte) bool { return !bytes.ContainsRune(word, '.') })
-}
-
-func texts(words [][]byte) []string {
-	all := make([]string, len(words))
-	for i, word := range words {
-		all[i] = string(word)
-	}
-	return all
+var Format = &table.Format{
+	Name:       "extxyz",
+	MatchesTop: func(top table.Top) bool { return judge(top) == surelyAtoms },
+	Open:       open,
 }
 
 type reader struct {

@@ -45,6 +45,10 @@ var cases = []formattest.Case{
 	{File: "1" + water[1:], Fails: "in:4: a count of atoms must stand here"},
 	{File: "9999999999" + water[1:], Fails: "limit"},
 
+	{File: "2\n\n8 0 0 5\n1 0 1 5\n", Fails: "--input-format xyz|--input-format extxyz"},
+	{File: "2\n\n8 0 0 5\n1 0 1 5\n", Opts: datafile.Options{Format: "extxyz", SkipData: true}, Want: "euclidean 1[0 0 5] 2[0 1 5]"},
+	{File: "2\n\n8 0 0 5\n1 0 1 5\n", Opts: datafile.Options{Format: "xyz", SkipData: true}, Want: "euclidean 1[8 0 0] 2[1 0 1]"},
+
 	// Point clouds stay tables, with a count above them or without.
 	{Name: "a.xyz", File: "8 0 0 0.5\n1 0 1 0.5\n", Opts: datafile.Options{SkipData: true}, Want: "euclidean 1[8 0 0] 2[1 0 1]"},
 	{Name: "b.xyz", File: "2\nx y z i\n8 0 0 5\n1 0 1 5\n", Opts: datafile.Options{SkipData: true}, Want: "euclidean 1[8 0 0] 2[1 0 1]"},
@@ -53,7 +57,7 @@ var cases = []formattest.Case{
 func TestXYZ(t *testing.T) { formattest.CheckAll(t, cases) }
 
 func TestACloudBelowItsCountIsNotAtoms(t *testing.T) {
-	for _, file := range []string{"2\n8 0 0 5\n1 0 1 5\n", "2\nscan\n8 0 0 5\n1.5 0 1 5\n", "2\n\n8 0 0\n1 0 1\n"} {
+	for _, file := range []string{"2\n# x y z i\n8 0.5 0 5\n1 0 1 5\n", "9000\n8 0 0 5\n1 0 1 5\n", "2\n8 0 0 5\n1 0 1 5\n", "2\nscan\n8 0 0 5\n1.5 0 1 5\n", "2\n\n8 0 0\n1 0 1\n"} {
 		p, err := formattest.Load(t, "in.xyz", file, datafile.Options{SkipBad: true})
 		formattest.Must(t, err)
 		if p.Len() != 2 || p.Coords[0] != 8 {

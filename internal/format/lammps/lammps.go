@@ -34,6 +34,7 @@ type reader struct {
 	names       []string // after ITEM: ATOMS
 	coords      []int    // columns
 	scaled      bool     // they hold fractions of the box's edges
+	numbered    bool     // the dump has no ids, so an atom's place in its frame serves
 }
 
 func open(src *table.Source) (*table.Table, error) {
@@ -45,6 +46,10 @@ func open(src *table.Source) (*table.Table, error) {
 	t := &table.Table{Next: r.next, Description: "LAMMPS dump", Columns: append([]string{table.FrameName, "timestep"}, r.names...)}
 	if err == nil {
 		err = r.findCoords(t)
+	}
+	if !slices.Contains(r.names, table.IDKey) {
+		r.numbered = true
+		t.AddColumn(table.IDKey)
 	}
 	return t, table.AtLine(r.Number(), err)
 }
@@ -152,6 +157,9 @@ func (r *reader) next(row *table.Row) error {
 	row.Values = append(row.Values[:0], table.FromFloat(float64(r.frame.Number)), r.timestep)
 	for _, word := range words {
 		row.Values = append(row.Values, table.FromWord(word))
+	}
+	if r.numbered {
+		row.Values = append(row.Values, table.FromInteger(r.read))
 	}
 	if len(words) != len(r.names) {
 		row.Fault = table.WrongFieldCount(len(words), len(r.names))

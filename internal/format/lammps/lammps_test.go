@@ -24,7 +24,7 @@ var bare = datafile.Options{SkipData: true}
 var cases = []formattest.Case{
 	{File: dump(cube, plain), Want: `periodic:4,8,0 5[0 4 2.5]{"frame":1,"timestep":100,"type":1} 3[1 2 3]{"frame":1,"timestep":100,"type":2}`},
 	{File: "ITEM: UNITS\nreal\nITEM: TIME\n0.5\n" + dump(cube, scaled), Opts: bare, Want: "periodic:4,8,0" + points},
-	{File: dump(cube, "xu yu\n9 1\n-9 2\n"), Opts: bare, Want: "periodic:4,8 1[9 1] 2[-9 2]"},
+	{File: dump(cube, "xu yu\n9 1\n-9 2\n"), Opts: bare, Want: "periodic:4,8 1[9 1] 2[-9 2]", Says: "ids from column id"},
 	{File: dump("\n-1 3\n0 8\n2 4\n", scaled), Opts: bare, Want: "euclidean" + points, Says: "whether its box is periodic"},
 	{File: dump("xy xz yz pp pp pp\n-1 3 0\n0 8 0\n2 4 0\n", scaled), Opts: bare, Want: "periodic:4,8,2" + points},
 	// One box, written in both ways: its edges are (4,0,0), (2,8,0) and (-1,4,2).
