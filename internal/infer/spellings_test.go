@@ -15,6 +15,7 @@ var spellingCases = []formattest.Case{
 	{File: "lat,lon\nNA,NA\n1,2\n\\N,3\n", Want: "geo 2[2 1]", Says: "in:2: 2 rows left out for blank"},
 	{File: "wkt\nNA\nSRID=4326;POINT(1 2)\n", Want: "geo 2[1 2]", Says: "left out for blank"},
 	{File: "lat,lon,n\ndegrees_north,degrees_east,1\n1,2,\n", Want: "geo 2[2 1]", Says: "in:2: 1 row of units"},
+	{File: "x,y\nm,-\n1,2\n", Want: "euclidean 2[1 2]", Says: "units"},
 	{File: "x y\n[mm] [mm]\n1 2\n", Want: "euclidean 2[1 2]", Says: "units"},
 	{File: "x,y\n1,2\nm,m\n", Fails: "in:3:|not a number"},
 	{File: "n,lat,lon\na,60,1\nb,70,2\nSum,130,3\n", Opts: datafile.Options{SkipData: true}, Want: "geo 1[1 60] 2[2 70]", Says: "in:4:|totals"},

@@ -74,6 +74,8 @@ var delimitedCases = []formattest.Case{
 	{File: "Pier 39\t1.5\t2.5\nGate 7\t3.5\t4.5\n", Want: `euclidean 1[1.5 2.5]{"column1":"Pier 39"} 2[3.5 4.5]{"column1":"Gate 7"}`},
 	{File: "A 1 2 3\t1.5\t2.5\nB\t3.5\t4.5\n", Want: `euclidean 1[1.5 2.5]{"column1":"A 1 2 3"} 2[3.5 4.5]{"column1":"B"}`},
 	{File: "n\tx\ty\nA 1\t\t2\nB\t3\t4\n", Want: `euclidean 2[3 4]{"n":"B"}`, Says: "blank"},
+	{File: "n\tx\ty\nA 1\t2\t\nB 3\t4\t\n", Want: "euclidean", Says: "tab-separated|2 rows left out for blank"},
+	{File: "k\tname\tv\na\tM 1\t5.5\nb\tM 2\t6.5\n", Fails: `none of the columns "k", "name", "v"`},
 	{File: "1,5;2,5\n3,5;4,5;;\n", Want: "euclidean 1[1.5 2.5] 2[3.5 4.5]", Says: "semicolon"},
 	{File: "1, 2, 3\n4, 5, 6,\n", Want: "euclidean 1[1 2 3] 2[4 5 6]", Says: "comma"},
 	{File: "n\tx\ty\n\"Old\t1\t2\nb\t3\t4\n5\"\t5\t6\n", Want: `euclidean 1[1 2]{"n":"\"Old"} 2[3 4]{"n":"b"} 3[5 6]{"n":"5\""}`},

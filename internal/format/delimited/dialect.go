@@ -140,6 +140,8 @@ func bestDialect(sample []byte, opts *table.Options, partial bool) dialect {
 // Text has numbers in it too, so the count of numbers decides only if the shape of the rows does not.
 func (d *dialect) beats(other *dialect) bool {
 	switch {
+	case d.delimiter == ' ' && other.isHeadedTSV(d.heading.Certainty == infer.NamesAndData):
+		return false
 	case d.heading.Certainty != other.heading.Certainty:
 	case d.aligned != other.aligned:
 		return d.aligned > other.aligned
@@ -147,6 +149,19 @@ func (d *dialect) beats(other *dialect) bool {
 		return false
 	}
 	return d.heading.Beats(other.heading)
+}
+
+// isHeadedTSV reports whether a header and every row below it have the same tabs. That holds
+// even if a column is blank, where a split at spaces would move other numbers into its place.
+func (d *dialect) isHeadedTSV(mustNameCoords bool) bool {
+	h := d.heading
+	if d.delimiter != '\t' || h.Header == nil || h.Header.Comment || h.Width < 3 || h.Certainty == infer.Guessed ||
+		mustNameCoords && infer.CoordsNamedIn(h.Header.Texts(), "") == nil {
+		return false
+	}
+	return !slices.ContainsFunc(d.top.Rows, func(row infer.TopRow) bool {
+		return row.Line >= h.FirstLine && !row.Comment && len(row.Values) != h.Width
+	})
 }
 
 // What is left of values that a delimiter should not have cut.

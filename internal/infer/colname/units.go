@@ -41,7 +41,7 @@ var unitWords = strings.Fields("deg degree degrees decimal dec dd ddd dddd ddddd
 func IsUnit(text string) bool {
 	w := words(text)
 	if len(w) == 0 {
-		return strings.ContainsAny(text, "°º") || strings.HasPrefix(text, "--") && strings.Trim(text, "- ") == ""
+		return strings.ContainsAny(text, "°º") || strings.HasPrefix(text, "-") && strings.Trim(text, "- ") == ""
 	}
 	return strings.ToLower(text) != "n/a" && strings.Trim(text, "0123456789.,+- ") != "" &&
 		!slices.ContainsFunc(w, func(w string) bool { return !slices.Contains(unitWords, w) })
