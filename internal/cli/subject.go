@@ -49,7 +49,7 @@ var errDashDatabase = errors.New("a database must be a file; - can only stand fo
 type missingError string
 
 func (e missingError) Error() string {
-	return string(e) + ": no such database (import, put, track and alert add create one)"
+	return string(e) + ": no such database (import, put, track, serve and alert add create one)"
 }
 
 // reader returns the database for reading, and its state.

@@ -6,7 +6,12 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"time"
 )
+
+// echo is how soon after a signal another counts as the same one. A supervisor such
+// as timeout sends one to the process, and at once another to its group.
+const echo = 100 * time.Millisecond
 
 // On cancels a context at the first of the signals. A second one has its
 // usual effect, and those that the process was told to ignore stay ignored.
@@ -21,10 +26,11 @@ func On(parent context.Context, signals ...os.Signal) (context.Context, context.
 	go func() {
 		select {
 		case <-received:
+			cancel()
+			time.Sleep(echo)
 		case <-ctx.Done():
 		}
 		signal.Stop(received)
-		cancel()
 	}()
 	return ctx, cancel
 }
