@@ -45,6 +45,10 @@ func (x *index) aim(pr *probe, coords []float64, radius float64) *probe {
 		span = x.space.Span(radius)
 	}
 	pr.own, pr.around = x.locator.cells.Of(pr.p), x.locator.cells.Around(pr.around, pr.p, span)
+	if x.space.Spherical() && len(pr.around) > 1 {
+		side := x.locator.cells.Side()
+		pr.around = slices.DeleteFunc(pr.around, func(c grid.Cell) bool { return space.MissesSphere(c.X*side, c.Y*side, c.Z*side, side) })
+	}
 	for _, cell := range pr.around {
 		x.locator.contents.Prefetch(cell)
 	}
@@ -96,8 +100,9 @@ func (x *index) searchNear(pr *probe, ball *space.Ball, visit visitor) int {
 	}
 	for i, slot := range pr.slots {
 		other := x.at(slot)
+		missed := x.space.Flat() && ball.Misses(pr.p, other) || x.space.Spherical() && ball.MissesPlaces(pr.coords, other)
 		// A slot comes twice if two cells share a hash.
-		if x.space.Flat() && ball.Misses(pr.p, other) || slices.Contains(pr.slots[:i], slot) {
+		if missed || slices.Contains(pr.slots[:i], slot) {
 			continue
 		}
 		if !visit(x.treeKey(slot), x.space.Metric.Distance(pr.coords, other)) {

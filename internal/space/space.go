@@ -36,6 +36,7 @@ type Space struct {
 	geometry geometry
 	// What the hot loops need of the geometry, so that they call no interface.
 	flat, euclidean bool
+	spherical       bool
 	axes            int
 	norm            cheapNorm
 }
@@ -58,6 +59,7 @@ func New(dim int, m metric.Metric) (*Space, error) {
 func newSpace(dim int, m metric.Metric, g geometry) *Space {
 	s := &Space{Dim: dim, Metric: m, geometry: g}
 	_, s.flat = g.(*flat)
+	_, s.spherical = g.(*sphere)
 	s.euclidean = m == metric.Euclidean
 	s.axes, s.norm = g.embedding()
 	return s
