@@ -54,11 +54,11 @@ func (s *site) pile(points, idBytes int) {
 func TestLargeBodyIsRefused(t *testing.T) {
 	s := newSite(t, nil, Options{})
 	response, err := http.ReadResponse(bufio.NewReader(s.dial("POST /v1/points", maxBodyBytes+1, "")), nil)
-	if err != nil || response.StatusCode != 413 {
+	if err != nil || response.StatusCode != http.StatusRequestEntityTooLarge {
 		t.Errorf("a body that is yet to be sent got %+v, %v", response, err)
 	}
 
-	r := httptest.NewRequest("POST", "/v1/points", io.MultiReader(strings.NewReader(strings.Repeat("\n", maxBodyBytes+1))))
+	r := httptest.NewRequest(http.MethodPost, "/v1/points", io.MultiReader(strings.NewReader(strings.Repeat("\n", maxBodyBytes+1))))
 	r.Header.Set("Authorization", "Bearer "+testToken)
 	w := httptest.NewRecorder()
 	s.ServeHTTP(w, r)
@@ -85,7 +85,7 @@ func TestWhatIsFullRefusesAndRecovers(t *testing.T) {
 	s.expect(429, "bodies and answers", "POST /v1/points", strings.Repeat(" ", 1001))
 
 	stream := s.open("GET /v1/events", "")
-	if refused := s.open("GET /v1/events", ""); refused.StatusCode != 429 || refused.Header.Get("Retry-After") == "" {
+	if refused := s.open("GET /v1/events", ""); refused.StatusCode != http.StatusTooManyRequests || refused.Header.Get("Retry-After") == "" {
 		t.Errorf("a second stream got %+v", refused)
 	}
 	succeed(t, stream.Body.Close())
@@ -120,7 +120,7 @@ func TestVanishedClientCancelsItsQuestion(t *testing.T) {
 		h.mux.HandleFunc("GET /endless", func(w http.ResponseWriter, r *http.Request) { h.serve(rt, w, r) })
 	})
 	conn := s.dial("GET /endless", 0, "")
-	<-q
+	succeed(t, <-q)
 	succeed(t, conn.Close())
 	if err := <-q; !errors.Is(err, context.Canceled) {
 		t.Errorf("the question ended with %v", err)

@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -28,7 +29,7 @@ func FuzzPlainLines(f *testing.F) {
 		db, err := store.OpenMemory(&store.Options{Dim: 2})
 		succeed(t, err)
 		defer func() { succeed(t, db.Close()) }()
-		generalErr := (&handler{db: db}).readRows(httptest.NewRecorder(), httptest.NewRequest("POST", "/", nil), body, general.addRow)
+		generalErr := (&handler{db: db}).readRows(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", nil), body, general.addRow)
 		if _, err := db.Apply(&fast.batch); (err == nil) != (generalErr == nil) {
 			t.Fatalf("%q: one reader gave %v, and the other %v", body, err, generalErr)
 		}

@@ -19,22 +19,23 @@ const patience = 2 * time.Second
 // file itself. This is all that a verb needs to work on a held database.
 func (s *subject) reach(opts *store.Options) (held.Database, error) {
 	for deadline := time.Now().Add(patience); ; {
+		var refusal error
 		remote, unanswered := held.Dial(s.name, !opts.ReadOnly || s.needsFile != "")
 		if unanswered == nil {
-			suits, err := s.negotiate(remote, opts)
-			if suits {
+			var suits bool
+			if suits, refusal = s.negotiate(remote, opts); suits {
 				return remote, nil
 			}
-			if err = cmp.Or(remote.Close(), err); err != nil && !errors.Is(err, held.ErrGone) {
-				return nil, err
-			}
+			refusal = cmp.Or(refusal, remote.Close())
 		}
-		db, err := store.Open(s.name, opts) // It waits a little for the lock.
+		db, err := store.Open(s.name, opts) // It waits a little for the lock, which even a holder that refused may give up.
 		switch {
 		case err == nil:
 			return db, nil
 		case !errors.Is(err, store.ErrLocked):
 			return nil, err
+		case refusal != nil && !errors.Is(refusal, held.ErrGone):
+			return nil, refusal
 		case time.Now().Before(deadline):
 		case unanswered == nil || errors.Is(unanswered, held.ErrNoHolder):
 			return nil, s.lockedBy(held.Locker(s.name), "it does not answer for the database (serve, track and the shell do)")

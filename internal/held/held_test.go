@@ -74,7 +74,8 @@ func fill(v reflect.Value, special ...any) {
 func TestNoFieldIsLeftBehind(t *testing.T) {
 	db, _ := share(t, filepath.Join(t.TempDir(), "t.cpdb"))
 	var cursor store.Cursor
-	for e := range db.Events(t.Context(), "", cursor) {
+	for e, err := range db.Events(t.Context(), "", cursor) {
+		succeed(t, err)
 		cursor = e.Cursor
 	}
 	special := []any{time.Unix(1, 2), metric.Geo, cursor, failureOf(store.ErrCorrupt).err()}
@@ -198,7 +199,7 @@ func TestSocketReplacesOnlyADeadOne(t *testing.T) {
 	if _, err := Share(db, "", nil); !errors.Is(err, ErrTaken) {
 		t.Errorf("a second holder got %v", err)
 	}
-	succeed(t, h.socket.UnixListener.Close()) // as a kill would
+	succeed(t, h.socket.Close()) // as a kill would
 	if _, err := Dial(path, false); !errors.Is(err, ErrNoHolder) {
 		t.Errorf("a dead socket gave %v", err)
 	}

@@ -25,7 +25,7 @@ func TestSurfaceFiltersMissOnlyWhatIsOut(t *testing.T) {
 		if s.Ball(distance).MissesPlaces(p, q) {
 			t.Fatalf("%v and %v are missed at their own distance", p, q)
 		}
-		if s.Ball(distance / 2).MissesPlaces(p, q) {
+		if s.Ball(distance/2).MissesPlaces(p, q) {
 			missedPlaces++
 		}
 
