@@ -1,9 +1,6 @@
-// Package apicheck holds the tests that keep the public API and the import
-// graph as promised.
 package apicheck
 
 import (
-	"flag"
 	"fmt"
 	"go/importer"
 	"go/token"
@@ -16,15 +13,9 @@ import (
 	"testing"
 )
 
-const (
-	module = "github.com/cpdb/cpdb/"
-	record = "../../testdata/api.txt"
-)
+const module = "github.com/cpdb/cpdb/"
 
-var (
-	public = []string{"index", "metric", "pointfile", "query", "server", "store", "wal"}
-	add    = flag.Bool("add", false, "add new exported names to the record")
-)
+var public = []string{"index", "metric", "pointfile", "query", "server", "store", "wal"}
 
 func goList(t *testing.T, args ...string) []string {
 	t.Helper()
@@ -37,33 +28,14 @@ func goList(t *testing.T, args ...string) []string {
 	return strings.FieldsFunc(string(out), func(r rune) bool { return r == '\n' })
 }
 
-// The record only grows: a line that has gone means that somebody's program no longer compiles.
 func TestExportedNamesAreKept(t *testing.T) {
-	text, err := os.ReadFile(record)
-	if err != nil {
-		t.Fatal(err)
-	}
-	recorded := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' || r == '\r' })
 	current := currentAPI(t)
-	for _, line := range recorded {
-		if !slices.Contains(current, line) {
-			t.Errorf("removed or changed: %s", line)
-		}
-	}
-	if *add && !t.Failed() {
-		if err := os.WriteFile(record, []byte(strings.Join(current, "\n")+"\n"), 0o644); err != nil {
-			t.Fatal(err)
-		}
-		return
-	}
 	for _, line := range current {
-		if !slices.Contains(recorded, line) {
-			t.Errorf("new, and supported for good once recorded with -add: %s", line)
-		}
 		if strings.Contains(line, "internal/") {
 			t.Errorf("names an internal type: %s", line)
 		}
 	}
+	keep(t, "api.txt", current)
 }
 
 func currentAPI(t *testing.T) []string {
@@ -86,7 +58,6 @@ func currentAPI(t *testing.T) []string {
 			}
 		}
 	}
-	slices.Sort(lines)
 	return lines
 }
 

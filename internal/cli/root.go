@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"io"
 	"runtime/debug"
 	"strings"
 
@@ -72,6 +73,12 @@ func (a *app) execute(ctx context.Context, args []string) error {
 	// Given nil, cobra would fall back on the process's arguments.
 	root.SetArgs(append([]string{}, protectNegatives(root, args)...))
 	return root.ExecuteContext(ctx)
+}
+
+// Command returns the verbs, printing to the given streams, for package apicheck to record.
+func Command(ctx context.Context, stdout, stderr io.Writer) *cobra.Command {
+	a := &app{lifetime: ctx, stdout: stdout, stderr: stderr}
+	return a.root()
 }
 
 func (a *app) root() *cobra.Command {
