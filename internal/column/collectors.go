@@ -22,6 +22,7 @@ type collector interface {
 	read() error
 	keep()
 	handOver(to *Values)
+	forget()
 }
 
 func (u *Use) use() *Use { return u }
@@ -74,6 +75,8 @@ func (c *keyColumn) handOver(to *Values) {
 	}
 }
 
+func (c *keyColumn) forget() { c.text, c.ends = c.text[:0], c.ends[:0] }
+
 // A nearColumn is for --near.
 type nearColumn struct {
 	*Use
@@ -83,6 +86,8 @@ type nearColumn struct {
 	wholes   wholeList
 	time     int64
 	timeText []byte // what time was read from, unless it is blank
+
+	likeDays, unlikeDays bool // some time could be a spreadsheet's date, and some could not
 }
 
 func (c *nearColumn) read() (err error) {
@@ -127,7 +132,13 @@ func (c *nearColumn) withGap(gap string) string { return quote.ForShell(c.Name +
 
 func (c *nearColumn) keep() {
 	if c.IsTime {
+		const least, most = int64(20_000 * time.Second), int64(60_000 * time.Second) // as days, 1954 to 2064
 		c.Times = push(c.Times, c.time)
+		if least <= c.time && c.time <= most {
+			c.likeDays = true
+		} else if c.time != BlankTime {
+			c.unlikeDays = true
+		}
 	} else {
 		c.Numbers = push(c.Numbers, c.number)
 		c.wholes.keep()
@@ -141,11 +152,13 @@ func (c *nearColumn) handOver(to *Values) {
 	to.Near = append(to.Near, c.Near)
 }
 
+func (c *nearColumn) forget() {
+	c.Times, c.Numbers, c.wholes.list = c.Times[:0], c.Numbers[:0], c.wholes.list[:0]
+}
+
 // doubt points out times that could all be a spreadsheet's dates, which count days: 42382.5 is in 2016. Else it returns "".
 func (c *nearColumn) doubt() string {
-	const least, most = int64(20_000 * time.Second), int64(60_000 * time.Second) // as days, 1954 to 2064
-	isOther := func(t int64) bool { return t != BlankTime && (t < least || t > most) }
-	if c.parser.times.format == unixFormat || len(c.Times) <= c.blanks.Rows || slices.ContainsFunc(c.Times, isOther) {
+	if c.parser.times.format == unixFormat || !c.likeDays || c.unlikeDays {
 		return ""
 	}
 	days := strconv.FormatFloat(float64(c.TimeGap)/float64(24*time.Hour), 'g', 7, 64)
@@ -193,6 +206,8 @@ func (c *radiusColumn) handOver(to *Values) {
 		to.Radii = []float64{}
 	}
 }
+
+func (c *radiusColumn) forget() { c.radii = c.radii[:0] }
 
 // A priorityColumn is for --keep-lowest or --keep-highest. It holds numbers or
 // times, whichever comes first, as integers that sort in the order to keep.
@@ -257,3 +272,5 @@ func (c *priorityColumn) handOver(to *Values) {
 		to.priorities = c.wholes.list
 	}
 }
+
+func (c *priorityColumn) forget() { c.priorities, c.wholes.list = c.priorities[:0], c.wholes.list[:0] }

@@ -192,6 +192,13 @@ func (g *Gatherer) Values() Values {
 	return v
 }
 
+// Forget drops the values collected so far, and reuses their memory. What it has learned of the columns stays.
+func (g *Gatherer) Forget() {
+	for _, c := range g.collectors {
+		c.forget()
+	}
+}
+
 // Notes returns a note for each use of a column that had blanks.
 func (g *Gatherer) Notes() []Note {
 	var notes []Note

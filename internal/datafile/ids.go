@@ -44,8 +44,8 @@ func (l *loader) settleIDs() error {
 			return nil
 		}
 	}
-	if roles.ID >= 0 && l.data.keys[roles.ID] == nil && l.opts.wantsField(l.table.Columns[roles.ID]) {
-		l.moveIDsToData()
+	if column := l.idColumn(); column.Key != nil {
+		l.moveIDsToData(&column)
 	}
 	roles.ID, p.ids = -1, arena{}
 	var digits []byte
@@ -59,20 +59,19 @@ func (l *loader) settleIDs() error {
 func (l *loader) dropDuplicates() error {
 	p, policy := l.points, l.opts.OnDuplicate
 	var dropped []bool
-	count := l.src.NewTally("with an id seen before; the " + policy + " of each id is kept")
+	count := l.src.NewTally(RepeatsDropped(policy))
 	for earlier, later := range p.ids.repeats() {
 		if dropped == nil {
 			dropped = make([]bool, p.count)
 		}
 		count.Add(p.lines.at(later))
 		switch policy {
-		case keepFirst:
+		case KeepFirst:
 			dropped[later] = true
-		case keepLast:
+		case KeepLast:
 			dropped[earlier] = true
 		default:
-			return fmt.Errorf("%s: id %s is also on line %d (--on-duplicate first or --on-duplicate last keeps one of them)",
-				l.src.Place(p.lines.at(later)), quote.Text(p.ids.at(later)), p.lines.at(earlier))
+			return RepeatError(l.src.Place(p.lines.at(later)), p.ids.at(later), fmt.Sprint("line ", p.lines.at(earlier)))
 		}
 	}
 	if dropped != nil {
@@ -81,22 +80,59 @@ func (l *loader) dropDuplicates() error {
 	return nil
 }
 
+// RepeatError is the error for an id that was also on an earlier line.
+func RepeatError(place string, id []byte, earlier string) error {
+	return fmt.Errorf("%s: id %s is also on %s (--on-duplicate first or --on-duplicate last keeps one of them)", place, quote.Text(id), earlier)
+}
+
+// RepeatsDropped ends the warning that counts the rows which --on-duplicate has left out.
+func RepeatsDropped(policy string) string {
+	return "with an id seen before; the " + policy + " of each id is kept"
+}
+
+// An IDColumn is the column that a file's ids were read from.
+type IDColumn struct {
+	Name    string
+	Guessed bool   // if a value repeats, the ids are row numbers instead
+	Unfit   string // why they are so in any case, or ""
+
+	// Key is the column's key in data, with its colon, if it must go there when it gives no ids.
+	Key    []byte
+	Quoted bool // it holds text
+}
+
+func (l *loader) idColumn() IDColumn {
+	roles := l.roles
+	if roles.ID < 0 {
+		return IDColumn{}
+	}
+	c := IDColumn{Name: l.table.Columns[roles.ID], Guessed: roles.IDGuessed, Unfit: roles.WhyNoIDs, Quoted: l.quotedIDs}
+	if c.Guessed && roles.ID < len(l.data.keys) && l.data.keys[roles.ID] == nil && l.opts.wantsField(c.Name) {
+		c.Key = l.data.newKey(c.Name)
+	}
+	return c
+}
+
+// AppendData appends a point's data, with the text that it had in the column as one more member.
+func (c *IDColumn) AppendData(dst, text, data []byte) []byte {
+	if c.Key == nil || len(text) == 0 {
+		return append(dst, data...)
+	}
+	value := table.Value{Text: text, Kind: table.JSON}
+	if c.Quoted {
+		value.Kind = table.Text
+	}
+	return appendMembers(value.AppendJSON(append(append(dst, '{'), c.Key...)), data)
+}
+
 // moveIDsToData keeps a column that was read as ids, and cannot be, like any other.
-func (l *loader) moveIDsToData() {
-	p, key := l.points, l.data.newKey(l.table.Columns[l.roles.ID])
+func (l *loader) moveIDsToData(column *IDColumn) {
+	p := l.points
 	var data arena
 	var object []byte
 	for i := range p.count {
-		id, old := table.Value{Text: p.ids.at(i), Kind: table.JSON}, p.data.at(i)
-		if id.Text == nil {
-			data.set(i, old)
-			continue
-		}
-		if l.quotedIDs {
-			id.Kind = table.Text
-		}
-		object = id.AppendJSON(append(append(object[:0], '{'), key...))
-		data.set(i, appendMembers(object, old))
+		object = column.AppendData(object[:0], p.ids.at(i), p.data.at(i))
+		data.set(i, object)
 	}
 	p.data = data
 }

@@ -28,6 +28,11 @@ type loader struct {
 	quotedIDs bool
 	// lastLines, if not nil, gets the last line of each row that takes several, by its first.
 	lastLines map[int]int
+	sky       skyExtent
+
+	// takeBatch, if not nil, gets the points whenever they pass batchBytes.
+	takeBatch  func(*Points) error
+	batchBytes int64
 }
 
 func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Options) (_ *Points, err error) {
@@ -37,9 +42,7 @@ func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Option
 	}
 	l.points, l.isTotal = new(Points), l.addsUp
 	if err = l.collect(); err == nil {
-		l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
-		l.dropTotals()
-		l.warnOfHours()
+		l.finishPoints()
 		err = l.settleIDs()
 	}
 	if err = errors.Join(err, l.src.Close()); err != nil {
@@ -47,6 +50,13 @@ func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Option
 	}
 	l.points.Report = l.report()
 	return l.points, nil
+}
+
+// finishPoints does what must wait for the last row.
+func (l *loader) finishPoints() {
+	l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
+	l.dropTotals()
+	l.warnOfHours()
 }
 
 func (l *loader) collect() error {
@@ -59,6 +69,15 @@ func (l *loader) collect() error {
 		l.points.add(l.rowID(), &l.update, l.rowsRead)
 		if u := &l.update; l.lastLines != nil && u.lastLine > u.line {
 			l.lastLines[u.line] = u.lastLine
+		}
+		if l.takeBatch != nil {
+			if err := l.handOverIfFull(); err != nil {
+				return err
+			}
+			continue
+		}
+		if err := l.checkFits(); err != nil {
+			return err
 		}
 		if l.points.count == reserveAfter {
 			l.points.reserve(l.src.TimesMore())

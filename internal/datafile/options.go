@@ -57,16 +57,19 @@ type Options struct {
 	// the columns that the others name, into Points.Values.
 	Conditions column.Conditions
 
+	// Memory, if not 0, is how many bytes are free. Load refuses a file that plainly needs more.
+	Memory int64
+
 	// Progress, if set, is told how much of the file has been read, in bytes.
 	// The total is 0 if it is unknown.
-	Progress func(done, total int64)
+	Progress func(done, total int64) `json:"-"`
 }
 
 // The values of Options.OnDuplicate.
 const (
 	refuseDuplicates = "error"
-	keepFirst        = "first"
-	keepLast         = "last"
+	KeepFirst        = "first"
+	KeepLast         = "last"
 )
 
 var namedDelimiters = map[string]byte{"tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "pipe": '|'}
@@ -93,7 +96,7 @@ func (o *Options) decoding() (table.Options, error) {
 
 // inference checks and parses the options that package infer needs.
 func (o *Options) inference(streaming bool) (infer.Options, error) {
-	if !slices.Contains([]string{"", refuseDuplicates, keepFirst, keepLast}, o.OnDuplicate) {
+	if !slices.Contains([]string{"", refuseDuplicates, KeepFirst, KeepLast}, o.OnDuplicate) {
 		return infer.Options{}, invalid.Errorf("--on-duplicate is error, first or last, not %q", o.OnDuplicate)
 	}
 	mark, err := number.ParseMark(o.Decimal)

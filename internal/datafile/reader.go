@@ -38,7 +38,7 @@ type reader struct {
 
 	firstLine int  // of the first row
 	totalLine int  // of the last row that was labeled as a total
-	filtered  sums // of the rows that --where left out, which a total includes
+	filtered  sums // of the rows that a total includes, but that --where left out or Scan has handed over
 
 	// isTotal, if not nil, reports whether coordinates are the sums of those so far.
 	isTotal func(coords []float64) bool

@@ -1,0 +1,90 @@
+package datafile
+
+import (
+	"context"
+	"errors"
+	"io"
+	"slices"
+)
+
+// Scan is [Load] for a file that may not fit in memory. It passes take the points in
+// batches of about batchBytes, each valid until take returns, and the last perhaps empty.
+// If take returns [SkipRest], the result describes the file as far as it was read.
+//
+// Only the whole file can settle its ids, so that is left to the caller: a batch has the
+// text of the id column, if there is one, whether or not it repeats or can be an id.
+func Scan(ctx context.Context, name string, r io.Reader, opts Options, batchBytes int64, take func(*Points) error) (_ *Scanned, err error) {
+	l := loader{points: new(Points), batchBytes: batchBytes, takeBatch: take}
+	opts.Frame = ""
+	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
+		return nil, err
+	}
+	l.isTotal = l.addsUp
+	if err = l.collect(); err == nil {
+		l.finishPoints()
+		err = take(l.points)
+	}
+	if errors.Is(err, SkipRest) {
+		err = nil
+	}
+	if err = errors.Join(err, l.src.Close()); err != nil {
+		return nil, err
+	}
+	return l.scanned(), nil
+}
+
+// SkipRest ends a [Scan] early, without an error.
+var SkipRest = errors.New("skip the rest of the file") //nolint:errname,revive,staticcheck // It is no error, like fs.SkipAll.
+
+// Scanned is what [Scan] has learned of a file.
+type Scanned struct {
+	Report
+	Rows    int      // counting those left out
+	Columns []string // nil if each row names its own
+	Coords  string   // the columns that hold the coordinates
+	ID      IDColumn // zero if the ids are row numbers
+
+	// NoteIfNumbered replaces Note if the ids become row numbers after all.
+	NoteIfNumbered string
+}
+
+func (l *loader) scanned() *Scanned {
+	s := &Scanned{Report: l.report(), Rows: l.rowsRead, ID: l.idColumn()}
+	if !l.table.Keyed {
+		s.Columns = slices.Clone(l.table.Columns)
+	}
+	if l.roles.Coords != nil {
+		s.Coords = l.table.Spell(l.roles.Coords.Columns)
+	}
+	l.roles.ID, l.roles.WhyNoIDs = -1, ""
+	s.NoteIfNumbered = l.report().Note
+	return s
+}
+
+// handOverIfFull ends a batch that is large enough. A row that may be one of
+// totals waits, if it can, until it is known whether it is the last.
+func (l *loader) handOverIfFull() error {
+	p := l.points
+	if size := l.footprint(); size < l.batchBytes || l.update.line == l.totalLine && size < 2*l.batchBytes {
+		return nil
+	}
+	p.Dim, p.Values = l.space.Dim, l.conditions.values()
+	if err := l.takeBatch(p); err != nil {
+		return err
+	}
+	for coords := range slices.Chunk(p.Coords, p.Dim) {
+		l.filtered.add(coords)
+	}
+	l.summed = sums{}
+	l.noteSkyExtent()
+	if l.conditions != nil {
+		l.conditions.gatherer.Forget()
+	}
+	*p = Points{Coords: p.Coords[:0], ids: p.ids.emptied(), data: p.data.emptied()}
+	return nil
+}
+
+func (a *arena) emptied() arena { return arena{a.bytes[:0], a.ends[:0]} }
+
+// Line returns the line of the file that point i is on.
+func (p *Points) Line(i int) int { return p.lines.at(i) }
