@@ -1,6 +1,7 @@
 package join
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/cpdb/cpdb/internal/grid"
@@ -95,10 +96,14 @@ func (w *walker) measureShells(a *node, rows []space.Row, b *node) {
 	for i := range rows {
 		rows[i].Sure ^= rows[i].Maybe
 	}
-	w.shell = w.pts.AppendSure(w.shell[:0], pointsOf(a), rows, pointsOf(b))
+	w.shell = w.pts.AppendSure(w.shell[:0], pointsOf(a), rows, pointsOf(b), &w.pairs)
 	w.pts.Measure(w.shell)
+	furthest := w.radius
+	if !w.sink.wants(int(a.Summary.first), int(b.Summary.first), furthest) { // no tie here can win
+		furthest = math.Nextafter(furthest, -1)
+	}
 	for _, pair := range w.shell {
-		if pair.Distance <= w.radius && w.sink.wants(pair.I, pair.J, pair.Distance) && !w.stopped {
+		if pair.Distance <= furthest && pair.Distance <= w.radius && w.sink.wants(pair.I, pair.J, pair.Distance) && !w.stopped {
 			w.sink.take(w, pair.I, pair.J, pair.Distance)
 		}
 	}

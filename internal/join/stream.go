@@ -2,6 +2,7 @@ package join
 
 import (
 	"context"
+	"runtime"
 
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -55,6 +56,9 @@ func (b belt) recycle(batch []space.Pair) {
 // send hands a batch over, and returns an empty one.
 func (b belt) send(batch []space.Pair) []space.Pair {
 	b.full <- batch
+	// The caller then reads the batch on this core, where it is in cache, and
+	// no core falls asleep on a full belt.
+	runtime.Gosched()
 	select {
 	case empty := <-b.empty:
 		return empty
@@ -90,7 +94,7 @@ func (s *streamSink) take(w *walker, i, j int, distance float64) {
 }
 
 func (s *streamSink) takeRows(w *walker, a, b *node, rows []space.Row) {
-	s.unmeasured = w.pts.AppendSure(s.unmeasured, pointsOf(a), rows, pointsOf(b))
+	s.unmeasured = w.pts.AppendSure(s.unmeasured, pointsOf(a), rows, pointsOf(b), &w.pairs)
 	if len(s.unmeasured) >= streamBatch {
 		finish(w.pts, s.unmeasured)
 		s.unmeasured = s.send(s.unmeasured)

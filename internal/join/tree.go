@@ -74,13 +74,18 @@ func (j *Join) embeddingsOf(slots []uint32, workers int) []float64 {
 	}
 	coords := make([]float64, len(slots)*j.axes)
 	parallel.Ranges(workers, len(slots), func(_, from, to int) {
-		var room space.Scratch
-		for i := from; i < to; i++ {
-			if j.embedded != nil {
-				copy(coords[i*j.axes:], j.embedded[int(slots[i])*j.axes:][:j.axes])
-			} else {
-				copy(coords[i*j.axes:], j.pts.Embed(&room, j.pts.At(int(slots[i]))))
+		// Gathering first lets the cache misses overlap.
+		source, width, gathered := j.embedded, j.axes, coords[from*j.axes:to*j.axes]
+		if source == nil {
+			source, width, gathered = j.pts.Coords, j.pts.Dim, make([]float64, (to-from)*j.pts.Dim)
+		}
+		for i, slot := range slots[from:to] {
+			for axis, x := range source[int(slot)*width:][:width] {
+				gathered[i*width+axis] = x
 			}
+		}
+		if j.embedded == nil {
+			j.pts.EmbedAll(coords[from*j.axes:to*j.axes], gathered)
 		}
 	})
 	return coords

@@ -51,6 +51,7 @@ type walker struct {
 	// single is the leaf of one point that meetEach reuses. It has no panel.
 	single *node
 	rows   space.RowRoom
+	pairs  space.PairRoom
 	shell  []space.Pair
 	_      cacheLine
 }

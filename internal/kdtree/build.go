@@ -5,7 +5,6 @@ package kdtree
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/space"
@@ -210,21 +209,7 @@ func (n *Node[K, S]) refit() {
 		n.extend(n.Right.Box)
 		return
 	}
-	axes := len(n.Box) / 2
-	for axis := range axes {
-		n.Box[axis], n.Box[axes+axis] = extremes(n.Coords[axis:], axes)
-	}
-}
-
-// extremes returns the least and the greatest of every step-th value. It
-// compares integers that sort as the values do, which takes no branch.
-func extremes(values []float64, step int) (lo, hi float64) {
-	least, greatest := int64(math.MaxInt64), int64(math.MinInt64)
-	for i := 0; uint(i) < uint(len(values)); i += step {
-		key := space.FloatKey(values[i])
-		least, greatest = min(least, key), max(greatest, key)
-	}
-	return space.KeyFloat(least), space.KeyFloat(greatest)
+	space.Bound(n.Box, n.Coords)
 }
 
 // extend grows the box around a point or another box.

@@ -5,9 +5,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/parallel"
+	"github.com/cpdb/cpdb/internal/space"
 )
 
 // Cutting at medians moves every point once for each level of the tree. In few
@@ -62,7 +62,7 @@ func (p plan) halve(left, right *plan) (axis, below int, ok bool) {
 // A ruler numbers the cells along one axis. The number never falls as the coordinate grows.
 type ruler struct {
 	middle, perUnit float64 // of the first cell; both finite
-	last            int64
+	last            uint64
 	// spread has the bits that each index adds to a cell's number.
 	spread [1 << mostLevels]uint16
 }
@@ -70,8 +70,14 @@ type ruler struct {
 // bitsOf rounds by adding a float whose last bit is worth 1, and reading the bits of the sum.
 func (r *ruler) bitsOf(x float64) uint16 {
 	const rounder, rounderBits = 0x1p52, 0x4330000000000000
-	bits := int64(math.Float64bits((x-r.middle)*r.perUnit + rounder))
-	return r.spread[min(max(bits, rounderBits), rounderBits+r.last)&(1<<mostLevels-1)]
+	index := math.Float64bits((x-r.middle)*r.perUnit+rounder) - rounderBits
+	if index > r.last { // off the grid, which is rare
+		if x < r.middle {
+			return 0
+		}
+		index = r.last
+	}
+	return r.spread[index%(1<<mostLevels)]
 }
 
 // A runSorter holds what one goroutine needs to sort runs.
@@ -123,7 +129,7 @@ func (s *runSorter[K]) layGrid(coords []float64, axes int) (levels []uint8) {
 	size := len(coords) / axes
 	var widths [fewAxes]float64
 	for axis := range axes {
-		lo, hi := extremes(coords[axis:], max(size/boundsSample, 8)*axes)
+		lo, hi := space.Extremes(coords[axis:], max(size/boundsSample, 8)*axes)
 		s.rulers[axis].middle, widths[axis] = lo, hi-lo
 	}
 	depth := bits.Len(uint(size / pointsPerCell))
@@ -146,7 +152,7 @@ func (s *runSorter[K]) layGrid(coords []float64, axes int) (levels []uint8) {
 			}
 		}
 		side := max(widths[axis]/float64(count), 1e-308)
-		r.middle, r.perUnit, r.last = r.middle+side/2, 1/side, int64(count-1)
+		r.middle, r.perUnit, r.last = r.middle+side/2, 1/side, uint64(count-1)
 	}
 	return levels
 }
@@ -160,12 +166,12 @@ func (s *runSorter[K]) locate(cells []uint16, coords []float64, counts []int32) 
 			cells[i] = x.bitsOf(c)
 		}
 	case 2 * len(cells):
-		points := pointsOf[[2]float64](coords)[:len(cells)]
+		points := space.PointsOf[[2]float64](coords)[:len(cells)]
 		for i := range points {
 			cells[i] = x.bitsOf(points[i][0]) | y.bitsOf(points[i][1])
 		}
 	default:
-		points := pointsOf[[3]float64](coords)[:len(cells)]
+		points := space.PointsOf[[3]float64](coords)[:len(cells)]
 		for i := range points {
 			cells[i] = x.bitsOf(points[i][0]) | y.bitsOf(points[i][1]) | z.bitsOf(points[i][2])
 		}
@@ -187,23 +193,13 @@ func (r Run[K]) scatter(src Run[K], cells []uint16, next []int32) {
 	}
 }
 
-func scatterAs[P point, K any](dst, src Run[K], cells []uint16, next []int32) {
-	from, fromKeys := pointsOf[P](src.Coords)[:len(cells)], src.Keys[:len(cells)]
-	to, toKeys := pointsOf[P](dst.Coords)[:len(dst.Keys)], dst.Keys
+func scatterAs[P space.FewCoords, K any](dst, src Run[K], cells []uint16, next []int32) {
+	from, fromKeys := space.PointsOf[P](src.Coords)[:len(cells)], src.Keys[:len(cells)]
+	to, toKeys := space.PointsOf[P](dst.Coords)[:len(dst.Keys)], dst.Keys
 	for i, cell := range cells {
 		at := next[cell]
 		next[cell] = at + 1
 		to[at] = from[i]
 		toKeys[at] = fromKeys[i]
 	}
-}
-
-type point interface {
-	[1]float64 | [2]float64 | [3]float64
-}
-
-// pointsOf views flat coordinates as points, each of which is then copied in one move.
-func pointsOf[P point](coords []float64) []P {
-	var p P
-	return unsafe.Slice((*P)(unsafe.Pointer(unsafe.SliceData(coords))), len(coords)/len(p))
 }

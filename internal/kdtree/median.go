@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/cpdb/cpdb/internal/space"
 )
 
 // sampleSize is how many points choose a cut.
@@ -24,7 +26,7 @@ func (r Run[K]) chooseCut() (axis int, cut float64, ok bool) {
 	axes := len(r.Coords) / len(r.Keys)
 	stride, widest := len(r.Keys)/sampleSize*axes, 0.0
 	for candidate := range axes {
-		if lo, hi := extremes(r.Coords[candidate:sampleSize*stride], stride); hi-lo > widest {
+		if lo, hi := space.Extremes(r.Coords[candidate:sampleSize*stride], stride); hi-lo > widest {
 			axis, widest = candidate, hi-lo
 		}
 	}

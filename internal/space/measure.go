@@ -2,8 +2,8 @@ package space
 
 import (
 	"math"
-	"math/bits"
 	"slices"
+	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/geom"
 )
@@ -23,45 +23,44 @@ func (s *Space) MeasuresPlainly() bool { return s.euclidean && (s.Dim == 2 || s.
 
 // AppendSure appends the sure pairs of some rows of a, sifted by the panel of b,
 // with I < J. [Points.Measure] must follow.
-func (p *Points) AppendSure(pairs []Pair, a *Leaf, rows []Row, b *Leaf) []Pair {
-	// Arrays of a fixed size need no checks of bounds, which would double the work.
-	var indexes [MaxRun]uint32
-	copy(indexes[:], b.Indexes)
-	pairs = slices.Grow(pairs, mostInRows)
-	room, count := (*[mostInRows]Pair)(pairs[len(pairs):][:mostInRows]), uint(0)
-	if !p.MeasuresPlainly() {
-		for _, row := range rows {
-			for i, rest := a.Indexes[row.Point], row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
-				j := indexes[bits.TrailingZeros64(rest)%MaxRun]
-				room[count%mostInRows] = Pair{I: int(min(i, j)), J: int(max(i, j))}
-			}
+func (p *Points) AppendSure(pairs []Pair, a *Leaf, rows []Row, b *Leaf, room *PairRoom) []Pair {
+	ends := room.list(rows)
+	pairs = slices.Grow(pairs, len(ends))
+	added, indexesA, indexesB := pairs[len(pairs):][:len(ends)], a.Indexes, b.Indexes
+	switch {
+	case !p.MeasuresPlainly():
+		for at, end := range ends {
+			i, j := indexesA[end/MaxRun], indexesB[end%MaxRun]
+			added[at] = Pair{I: int(min(i, j)), J: int(max(i, j))}
 		}
-		return pairs[:len(pairs)+int(count)]
-	}
-	var coords [3 * MaxRun]float64
-	copy(coords[:], b.Coords)
-	for _, row := range rows {
-		if i, from := a.Indexes[row.Point], a.Coords[row.Point*p.Dim:]; p.Dim == 2 {
-			x, y := from[0], from[1]
-			for rest := row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
-				at := uint(bits.TrailingZeros64(rest)) % MaxRun
-				j, dx, dy := indexes[at], x-coords[2*at], y-coords[2*at+1]
-				room[count%mostInRows] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(dx*dx) + float64(dy*dy))}
-			}
-		} else {
-			x, y, z := from[0], from[1], from[2]
-			for rest := row.Sure; rest != 0; rest, count = rest&(rest-1), count+1 {
-				at := uint(bits.TrailingZeros64(rest)) % MaxRun
-				j, dx, dy, dz := indexes[at], x-coords[3*at], y-coords[3*at+1], z-coords[3*at+2]
-				room[count%mostInRows] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(dx*dx) + float64(dy*dy) + float64(dz*dz))}
-			}
+	case p.Dim == 2:
+		pointsA, pointsB := PointsOf[[2]float64](a.Coords)[:len(indexesA)], PointsOf[[2]float64](b.Coords)[:len(indexesB)]
+		for at, end := range ends {
+			i, j, from, to := indexesA[end/MaxRun], indexesB[end%MaxRun], &pointsA[end/MaxRun], &pointsB[end%MaxRun]
+			x, y := from[0]-to[0], from[1]-to[1]
+			added[at] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y))}
+		}
+	default:
+		pointsA, pointsB := PointsOf[[3]float64](a.Coords)[:len(indexesA)], PointsOf[[3]float64](b.Coords)[:len(indexesB)]
+		for at, end := range ends {
+			i, j, from, to := indexesA[end/MaxRun], indexesB[end%MaxRun], &pointsA[end/MaxRun], &pointsB[end%MaxRun]
+			x, y, z := from[0]-to[0], from[1]-to[1], from[2]-to[2]
+			added[at] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y) + float64(z*z))}
 		}
 	}
-	return pairs[:len(pairs)+int(count)]
+	return pairs[:len(pairs)+len(ends)]
 }
 
-// mostInRows is how many pairs two runs have.
-const mostInRows = MaxRun * MaxRun
+// A FewCoords is a point in few dimensions.
+type FewCoords interface {
+	[1]float64 | [2]float64 | [3]float64
+}
+
+// PointsOf views flat coordinates as points, each of which then takes one check of bounds, or one move.
+func PointsOf[P FewCoords](coords []float64) []P {
+	var p P
+	return unsafe.Slice((*P)(unsafe.Pointer(unsafe.SliceData(coords))), len(coords)/len(p))
+}
 
 // leastPlainRoot is the least root of a sum of squares that geom.Euclidean leaves as it is.
 const leastPlainRoot = 0x1p-449

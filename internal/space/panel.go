@@ -53,15 +53,6 @@ func (b *Panel) RemoveAt(i int) {
 	}
 }
 
-// Width returns the longest side of a box.
-func Width(box []float64) float64 {
-	axes, longest := len(box)/2, 0.0
-	for axis, lo := range box[:axes] {
-		longest = max(longest, box[axes+axis]-lo)
-	}
-	return longest
-}
-
 // Limits are the measures up to which one panel's embeddings may be, and surely are, within a radius.
 type Limits struct{ maybe, sure float32 }
 

@@ -49,6 +49,16 @@ func (b *Panel) siftRows(room *RowRoom, run []float64, points uint64, own bool, 
 //go:noescape
 func siftRowsAVX2(b *Panel, room *RowRoom, run *float64, points uint64, own bool, limits Limits) (count int, shell uint64)
 
+func (r *PairRoom) list(rows []Row) []uint16 {
+	if !hasAVX2 {
+		return r.listPortably(rows)
+	}
+	return r[:listPairsBMI(r, rows)]
+}
+
+//go:noescape
+func listPairsBMI(r *PairRoom, rows []Row) (count int)
+
 func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uint32) {
 	if !r.panel.inRegisters() || points == 0 {
 		return r.showPortably(run, points, firstTag)

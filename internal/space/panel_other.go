@@ -13,3 +13,7 @@ func (b *Panel) siftRows(room *RowRoom, run []float64, points uint64, own bool, 
 func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uint32) {
 	return r.showPortably(run, points, firstTag)
 }
+
+func (r *PairRoom) list(rows []Row) []uint16 { return r.listPortably(rows) }
+
+func bound(box, coords []float64) { boundPortably(box, coords) }

@@ -118,7 +118,18 @@ func TestVectorCodeMatchesThePortablePath(t *testing.T) {
 				t.Fatalf("rows %s are %v, %v; want %v", name, got, undecided, want)
 			}
 		}
-		box := boxAround(s.run[:(bits.Len64(s.mask)+7)/8*s.axes], s.axes)
+		if got, want := new(PairRoom).list(want), new(PairRoom).listPortably(want); !slices.Equal(got, want) {
+			t.Fatalf("the sure pairs are %v; want %v", got, want)
+		}
+		some := s.run[:(bits.Len64(s.mask)+7)/8*s.axes]
+		box := boxAround(some, s.axes)
+		for _, bound := range []func(box, coords []float64){Bound, boundPortably} {
+			got := make([]float64, len(box)+1)
+			bound(got[:len(box)], some)
+			if !slices.Equal(got, append(slices.Clone(box), 0)) {
+				t.Fatalf("the box, and what follows it, is %v; want %v", got, box)
+			}
+		}
 		if want, _ := b.siftPortably(box, box[s.axes:], s.count, s.limits); b.Near(box, s.limits) != want {
 			t.Fatalf("near the box are %b; want %b", b.Near(box, s.limits), want)
 		}

@@ -32,3 +32,22 @@ func (b *Panel) siftRowByRow(room *RowRoom, run []float64, points uint64, own bo
 	}
 	return rows, undecided
 }
+
+// PairRoom is room for the pairs of two runs, and for pairsAtOnce more.
+type PairRoom [MaxRun*MaxRun + pairsAtOnce]uint16
+
+// pairsAtOnce is how many pairs assembly writes whether or not a row has them.
+// The end of a loop over its bits would be mispredicted for most rows.
+const pairsAtOnce = 8
+
+// listPortably defines list, which returns the sure pairs of up to MaxRun rows: each is
+// the row's point times MaxRun, plus the other.
+func (r *PairRoom) listPortably(rows []Row) []uint16 {
+	pairs := r[:0]
+	for _, row := range rows {
+		for rest := row.Sure; rest != 0; rest &= rest - 1 {
+			pairs = append(pairs, uint16(row.Point*MaxRun+bits.TrailingZeros64(rest)))
+		}
+	}
+	return pairs
+}

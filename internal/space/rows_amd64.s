@@ -93,3 +93,37 @@ done:
 	MOVQ  R9, count+48(FP)
 	MOVQ  R13, shell+56(FP)
 	RET
+
+// PAIR writes the pair of the lowest bit of DX, and clears that bit.
+#define PAIR(at) \
+	TZCNTQ DX, BX;     \
+	ADDL   R8, BX;     \
+	MOVW   BX, at(R9); \
+	BLSRQ  DX, DX
+
+// func listPairsBMI(r *PairRoom, rows []Row) (count int)
+TEXT ·listPairsBMI(SB), NOSPLIT, $0-40
+	MOVQ r+0(FP), DI
+	MOVQ rows_base+8(FP), SI
+	MOVQ rows_len+16(FP), CX
+	XORL AX, AX
+
+row:
+	DECQ    CX
+	JS      done
+	MOVQ    Row_Sure(SI), DX
+	IMUL3Q  $const_MaxRun, Row_Point(SI), R8
+	ADDQ    $Row__size, SI
+	LEAQ    (DI)(AX*2), R9
+	POPCNTQ DX, BX
+	ADDQ    BX, AX
+
+pairs:
+	PAIR(0); PAIR(2); PAIR(4); PAIR(6); PAIR(8); PAIR(10); PAIR(12); PAIR(14)
+	JZ   row
+	ADDQ $(2*const_pairsAtOnce), R9
+	JMP  pairs
+
+done:
+	MOVQ AX, count+32(FP)
+	RET

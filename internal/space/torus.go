@@ -14,6 +14,8 @@ import (
 type torus struct {
 	sides []float64 // 0 where an axis does not wrap
 	axes  int
+	// shortestSide is of the axes that wrap.
+	shortestSide float64
 	// margin is to a torus what sphereSlack is to a sphere. Two places, on three
 	// circles each, are off by at most 2√3 times geom.CircleError. It is twice that.
 	margin float64
@@ -23,10 +25,11 @@ func newTorus(sides []float64, dim int) (geometry, error) {
 	if dim != len(sides) {
 		return nil, Invalidf("the periodic metric has %d sides for %d dimensions: give one for each, and 0 where it does not wrap", len(sides), dim)
 	}
-	t := &torus{sides: sides, axes: dim, margin: max(7*geom.CircleError*slices.Max(sides), tiny)}
+	t := &torus{sides: sides, axes: dim, shortestSide: math.Inf(1), margin: max(7*geom.CircleError*slices.Max(sides), tiny)}
 	for _, side := range sides {
 		if side > 0 {
 			t.axes++
+			t.shortestSide = min(t.shortestSide, side)
 		}
 	}
 	return t, nil
@@ -65,7 +68,12 @@ func (t *torus) embed(room *Scratch, coords []float64) []float64 {
 
 func (t *torus) span(radius float64) float64 { return radius*(1+slack) + t.margin }
 
-func (t *torus) sureLength(radius float64) float64 { return radius*(1-slack)*2/math.Pi - t.margin }
+// A chord c of a circle of diameter d spans the arc d·asin(c/d). That is at most
+// c·π/2, and at most c/√(1 − (c/d)²), since asin is no steeper than that up to c/d.
+func (t *torus) sureLength(radius float64) float64 {
+	bend := min(radius*(1+slack)*math.Pi/t.shortestSide, 1)
+	return radius*(1-slack)*max(math.Sqrt(1-bend*bend), 2/math.Pi) - t.margin
+}
 
 // straighten returns the distance of places whose embeddings have the given
 // gaps, once adjust has allowed for rounding in each chord. It grows with every gap.

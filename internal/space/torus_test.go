@@ -29,3 +29,22 @@ func TestBoxesInAPeriodicBox(t *testing.T) {
 		t.Error("two sides serve three dimensions")
 	}
 }
+
+// An arc along the shortest side bends most, so its chord is the shortest for its distance.
+func TestSureLengthsInAPeriodicBoxAreSafeAndTight(t *testing.T) {
+	m, err := metric.Periodic(1000, 10, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	box, err := New(3, m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for radius := 1e-3; radius < 5; radius *= 1.3 {
+		from, to := box.Embed(new(Scratch), []float64{1, 7, 0}), box.Embed(new(Scratch), []float64{1, 7 + radius, 0})
+		chord, sure := metric.Euclidean.Distance(from, to), box.SureLength(radius)
+		if sure >= chord || radius < 0.1 && sure < 0.999*chord {
+			t.Errorf("points %v apart have a chord of %v, and %v is sure", radius, chord, sure)
+		}
+	}
+}

@@ -49,13 +49,12 @@ func (s *Space) Unroll(start float64) *Unrolled {
 
 // Holds reports whether the flat coords lie between the faces as they are.
 func (u *Unrolled) Holds(coords []float64) bool {
-	for i := u.SkipInterior(coords, 0); i < len(coords); i += u.SkipInterior(coords[i:], 0) {
-		if !new(flat).inBox(coords[i:][:len(u.sides)], u.lo, u.hi) {
-			return false
-		}
-		i += len(u.sides)
+	if len(coords) == 0 {
+		return true
 	}
-	return true
+	box, inBox := make([]float64, 2*len(u.sides)), new(flat).inBox
+	Bound(box, coords)
+	return inBox(box[:len(u.sides)], u.lo, u.hi) && inBox(box[len(u.sides):], u.lo, u.hi)
 }
 
 // Reduce writes the flat coords to dst, moved into the box that starts at −0.5.
