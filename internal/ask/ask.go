@@ -11,6 +11,8 @@ import (
 	"context"
 	"fmt"
 	"iter"
+
+	"github.com/cpdb/cpdb/internal/huge"
 )
 
 // A Question is something that can be asked of a source. Answer changes neither.
@@ -42,7 +44,7 @@ type causedError struct {
 func (e causedError) Unwrap() []error { return []error{e.error, e.cause} }
 
 func mapped[From, To any](list []From, convert func(From) To) []To {
-	results := make([]To, len(list))
+	results := huge.Make[To](len(list))
 	for i, item := range list {
 		results[i] = convert(item)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
@@ -25,7 +26,7 @@ func (s *Source) loadSet(ctx context.Context, n need) (*set, error) {
 	if err != nil {
 		return nil, err
 	}
-	loaded := &set{name: s.Name, ids: make([]string, file.Len()), rows: ascending(file.Len()), values: file.Values, file: file}
+	loaded := &set{name: s.Name, ids: huge.Make[string](file.Len()), rows: ascending(file.Len()), values: file.Values, file: file}
 	loaded.Points = query.Points{Dim: max(file.Dim, 1), Metric: cmp.Or(file.Metric, metric.Euclidean), Coords: file.Coords}
 	for i := range loaded.ids {
 		loaded.ids[i] = file.ID(i)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
@@ -52,7 +53,7 @@ func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
 // it has none. The pairs must ascend by I.
 func byRow(points *set, pairs []query.Pair) iter.Seq2[query.Pair, error] {
 	// The pairs of point i are pairs[starts[i]:starts[i+1]].
-	starts := make([]int, len(points.ids)+1)
+	starts := huge.Make[int](len(points.ids) + 1)
 	for _, p := range pairs {
 		starts[p.I+1]++
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
 )
@@ -35,18 +36,22 @@ type storedRest struct {
 }
 
 func ascending(n int) []int {
-	indexes := make([]int, n)
+	indexes := huge.Make[int](n)
 	for i := range indexes {
 		indexes[i] = i
 	}
 	return indexes
 }
 
-func (s *set) sort() { s.keep(idOrder(s.ids)) }
+func (s *set) sort() {
+	if !slices.IsSorted(s.ids) {
+		s.keep(idOrder(s.ids))
+	}
+}
 
 // keep leaves only the given points, in that order. It changes no array in place.
 func (s *set) keep(points []int) {
-	coords := make([]float64, 0, len(points)*s.Dim)
+	coords := huge.Make[float64](len(points) * s.Dim)[:0]
 	for _, i := range points {
 		coords = append(coords, s.coords(i)...)
 	}
@@ -62,7 +67,10 @@ func (s *set) rowOrder() []int {
 		return ascending(len(s.ids))
 	}
 	const leftOut = -1
-	order := slices.Repeat([]int{leftOut}, s.file.Len())
+	order := huge.Make[int](s.file.Len())
+	for row := range order {
+		order[row] = leftOut
+	}
 	for i, row := range s.rows {
 		order[row] = i
 	}

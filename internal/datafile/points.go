@@ -7,6 +7,7 @@ import (
 	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/huge"
 )
 
 // Points are the points of one file, in its order, held in a few flat arrays.
@@ -94,7 +95,7 @@ func roomFor[T any](s []T, n int) []T {
 	if len(s)+n <= cap(s) {
 		return s
 	}
-	return append(make([]T, 0, len(s)+max(len(s), n)), s...)
+	return append(huge.Make[T](len(s) + max(len(s), n))[:0], s...)
 }
 
 // An arena is a list of byte strings. Empty ones at its end take no room.

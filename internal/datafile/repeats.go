@@ -5,6 +5,8 @@ import (
 	"hash/maphash"
 	"iter"
 	"math/bits"
+
+	"github.com/cpdb/cpdb/internal/huge"
 )
 
 // repeats yields each string that equals an earlier one, with the latest such, in order.
@@ -40,7 +42,7 @@ type indexSet struct {
 
 func newIndexSet(a *arena) *indexSet {
 	indexBits := bits.Len(uint(len(a.ends)))
-	slots := make([]uint32, 2<<indexBits)
+	slots := huge.Make[uint32](2 << indexBits)
 	clear(slots) // a fresh page that is read before it is written faults twice
 	return &indexSet{arena: a, seed: maphash.MakeSeed(), slots: slots, indexMask: 1<<indexBits - 1}
 }

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
@@ -32,7 +33,7 @@ func Nearest[P pairType](ctx context.Context, j *Join, k int, radius float64) ([
 	if !ok {
 		return nil, ctx.Err()
 	}
-	leaves, answer := first.Leaves(nil), make([]P, k*j.pts.FirstLen())
+	leaves, answer := first.Leaves(nil), huge.Make[P](k*j.pts.FirstLen())
 	workers, found := perWorker(j, func() *leafSeeker { return &leafSeeker{seeker: j.newSeeker(ctx, k, radius)} }), 0
 	parallel.Tasks(ctx, len(workers), (len(leaves)+leavesPerTask-1)/leavesPerTask, func(worker, task int) {
 		for _, leaf := range leaves[task*leavesPerTask : min((task+1)*leavesPerTask, len(leaves))] {

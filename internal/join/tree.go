@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/grid"
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/kdtree"
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/space"
@@ -52,7 +53,7 @@ func (j *Join) buildTree(ctx context.Context, slots []uint32) *node {
 
 func (j *Join) buildClass(ctx context.Context, slots []uint32, axes []uint8, workers int) *node {
 	workers = min(workers, 1+len(slots)/pointsPerWorker)
-	room := make([]float32, len(slots)*j.axes+space.PanelPadding)
+	room := huge.Make[float32](len(slots)*j.axes + space.PanelPadding)
 	builder := kdtree.Builder[uint32, summary]{Axes: j.axes, Workers: workers, Built: func(n *node, start int) {
 		if n.Leaf() {
 			n.Summary.panel = j.pts.NewPanel(n.Coords, n.Box, axes, room[start*j.axes:])

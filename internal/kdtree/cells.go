@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/space"
 )
@@ -107,7 +108,7 @@ func (s *runSorter[K]) sort(dst *Run[K], src Run[K], workers int) plan {
 			from, to := parallel.Range(task-1, workers, size)
 			s.locate(s.cells[from:to], src.Coords[from*axes:to*axes], next[(task-1)*cells:][:cells])
 		case dst.Keys == nil:
-			*dst = Run[K]{make([]K, size), make([]float64, size*axes)}
+			*dst = Run[K]{huge.Make[K](size), huge.Make[float64](size * axes)}
 		}
 	})
 	p.starts = next[workers*cells:]
