@@ -9,6 +9,7 @@ import (
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/interrupt"
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/format"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -88,7 +89,7 @@ func (s *serveFlags) open(ctx context.Context, c *call) error {
 	_, err := os.Stat(c.subject.name)
 	missing := errors.Is(err, os.ErrNotExist) && c.subject.name != dash
 	switch {
-	case missing && datafile.HasKnownExtension(c.subject.name):
+	case missing && format.HasDataExtension(c.subject.name):
 		return fmt.Errorf("%s: no such file, and a new database needs a name that is not a data file's", c.subject.name)
 	case !missing && c.subject.isDataFile():
 		_, err := c.loadInMemory(ctx, *s.input)

@@ -6,7 +6,6 @@ import (
 	"io"
 	"iter"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/format"
@@ -36,13 +35,6 @@ func OutputFormatOf(path string) (name string, ok bool) {
 		return "", false
 	}
 	return f.Name, true
-}
-
-// HasKnownExtension reports whether a path is named as a data file is.
-func HasKnownExtension(path string) bool {
-	extension := strings.ToLower(filepath.Ext(path))
-	return extension == ".gz" || extension == ".txt" ||
-		slices.ContainsFunc(InputFormats(), func(name string) bool { return slices.Contains(format.Named(name).Extensions, extension) })
 }
 
 const writeBufferSize = 64 << 10
