@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -61,7 +62,7 @@ func verbsAndFlags(t *testing.T, parent *cobra.Command) (lines []string) {
 		if cmd.Hidden || verb == "help" {
 			continue
 		}
-		if !cmd.HasSubCommands() && !slices.Contains(printNoRecord, verb) && !strings.Contains("\n"+everyRecord, "\n"+verb) {
+		if !cmd.HasSubCommands() && !slices.Contains(printNoRecord, verb) && !regexp.MustCompile("(?m)^"+verb+"[ :]").MatchString(everyRecord) {
 			t.Errorf("everyRecord does not run %s", verb)
 		}
 		lines = append(lines, verb)

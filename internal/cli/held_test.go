@@ -294,8 +294,11 @@ func TestRightsAreThoseOfTheFile(t *testing.T) {
 	t.Chdir(dir)
 	self, err := exec.LookPath("cpdb")
 	succeed(t, err)
-	program, err := os.ReadFile(self)
-	succeed(t, errors.Join(err, os.WriteFile("cpdb", program, 0o755)))
+	if os.Link(self, "cpdb") != nil {
+		program, err := os.ReadFile(self)
+		succeed(t, errors.Join(err, os.WriteFile("cpdb", program, 0o755)))
+	}
+	succeed(t, os.Chmod("cpdb", 0o755))
 	holder := start(t, "serve", "t.cpdb", "--listen", "0")
 	awaitHolder(t, holder)
 	const nobody = 65534

@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/cpdb/cpdb/internal/proptest"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -118,7 +119,7 @@ func killAt(t *testing.T, rows int, input string, args []string) {
 }
 
 func TestKillsChangeNoStoredEvent(t *testing.T) {
-	const rows, kills = 8000, 10
+	rows, kills := proptest.Cases(2000, 8000), proptest.Cases(3, 10)
 	log := busLog(rows)
 	byBus := slices.SortedStableFunc(slices.Values(log), func(a, b report) int { return a.bus - b.bus })
 	for name, c := range map[string]struct {

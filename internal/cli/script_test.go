@@ -25,36 +25,53 @@ func TestScripts(t *testing.T) {
 	airports, err := filepath.Abs("../../testdata/airports.csv")
 	succeed(t, err)
 	testscript.Run(t, testscript.Params{
-		Dir:                 "testdata",
+		Files:               scripts(t),
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, "AIRPORTS="+airports, "TESTDATA="+filepath.Dir(airports), raceSetting)
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"both": both, "exits": exits, "vacant": vacant, "untimed": untimed, "overwrite": overwrite, "cursor": cursor, "chop": chop,
+			"both": runner(asProcess).both, "exits": runner(asProcess).exits,
+			"both-here": runner(here).both, "exits-here": runner(here).exits, "exec-here": execHere,
+			"vacant": vacant, "untimed": untimed, "overwrite": overwrite, "cursor": cursor, "chop": chop,
 		},
 	})
 }
 
-// exits STATUS ARG... runs cpdb, which must end with that status and say why.
-func exits(ts *testscript.TestScript, _ bool, args []string) {
-	exit, ok := errors.AsType[*exec.ExitError](ts.Exec("cpdb", args[1:]...))
-	if !ok || strconv.Itoa(exit.ExitCode()) != args[0] {
-		ts.Fatalf("got %v, want exit status %s", exit, args[0])
+// A runner runs cpdb for a script, whose later lines can then look at what it printed.
+type runner func(ts *testscript.TestScript, args ...string) (status int, stdout, stderr string)
+
+func asProcess(ts *testscript.TestScript, args ...string) (status int, stdout, stderr string) {
+	err := ts.Exec("cpdb", args...)
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		status, err = exit.ExitCode(), nil
 	}
-	if said := ts.ReadFile("stderr"); said == "" || strings.Contains(said, "goroutine ") {
+	ts.Check(err)
+	return status, ts.ReadFile("stdout"), ts.ReadFile("stderr")
+}
+
+// exits STATUS ARG... runs cpdb, which must end with that status and say why.
+func (run runner) exits(ts *testscript.TestScript, _ bool, args []string) {
+	status, _, said := run(ts, args[1:]...)
+	if strconv.Itoa(status) != args[0] {
+		ts.Fatalf("got exit status %d, want %s", status, args[0])
+	}
+	if said == "" || strings.Contains(said, "goroutine ") {
 		ts.Fatalf("want a message, got %q", said)
 	}
 }
 
 // both PATTERN VERB NAME ARG... asks NAME.csv and NAME.cpdb. They must print
 // the same CSV, which must match the pattern.
-func both(ts *testscript.TestScript, _ bool, args []string) {
+func (run runner) both(ts *testscript.TestScript, _ bool, args []string) {
 	var answers []string
 	for _, extension := range []string{".csv", ".cpdb"} {
-		ts.Check(ts.Exec("cpdb", append([]string{args[1], args[2] + extension, "--format", "csv"}, args[3:]...)...))
-		answers = append(answers, ts.ReadFile("stdout"))
+		status, answer, _ := run(ts, append([]string{args[1], args[2] + extension, "--format", "csv"}, args[3:]...)...)
+		if status != 0 {
+			ts.Fatalf("got exit status %d", status)
+		}
+		answers = append(answers, answer)
 	}
 	if answers[0] != answers[1] || !regexp.MustCompile(args[0]).MatchString(answers[0]) {
 		ts.Fatalf("the file gave\n%sand the database\n%s", answers[0], answers[1])
