@@ -1,13 +1,13 @@
 package ask
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/huge"
+	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
 )
@@ -45,7 +45,7 @@ func ascending(n int) []int {
 
 func (s *set) sort() {
 	if !slices.IsSorted(s.ids) {
-		s.keep(idOrder(s.ids))
+		s.keep(pointset.IDOrder(s.ids))
 	}
 }
 
@@ -98,18 +98,13 @@ func (s *set) point(i int) store.Point {
 
 func (s *set) lookUp(r ref) (store.Point, error) { return s.point(r.index), nil }
 
-// reconcile refuses two sets that cannot be paired. An empty one suits any other.
+// reconcile refuses two sets that cannot be paired, and gives an empty one the other's shape.
 func reconcile(a, b *set) error {
-	switch {
-	case b.empty():
-		b.Dim, b.Metric = a.Dim, a.Metric
-	case a.empty():
-		a.Dim, a.Metric = b.Dim, b.Metric
-	case a.Dim != b.Dim:
-		return fmt.Errorf("%s: has %d dimensions but %s has %d; --with needs the same in both", b.name, b.Dim, a.name, a.Dim)
-	case a.Metric != b.Metric:
-		return fmt.Errorf("%s: has the metric %v but %s has %v; --with needs the same in both (--metric sets a data file's)",
-			b.name, b.Metric, a.name, a.Metric)
-	}
-	return nil
+	shape, err := pointset.Common(a.shape(), b.shape())
+	a.Dim, a.Metric, b.Dim, b.Metric = shape.Dim, shape.Metric, shape.Dim, shape.Metric
+	return err
+}
+
+func (s *set) shape() pointset.Shape {
+	return pointset.Shape{Name: s.name, Dim: s.Dim, Metric: s.Metric, Empty: s.empty()}
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
@@ -46,31 +46,12 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 			}
 		}
 	}
-	return &setSearch{a, b, slices.Concat(options, conditionsOn(a.values.Concat(b.values)), []query.Option{query.Against(b.Points)})}, nil
+	return &setSearch{a, b, slices.Concat(options, pointset.Conditions(a.values.Concat(b.values)), []query.Option{query.Against(b.Points)})}, nil
 }
 
 // searchOf returns the search for pairs within one set.
 func searchOf(points *set, options ...query.Option) *setSearch {
-	return &setSearch{points, points, slices.Concat(options, conditionsOn(points.values))}
-}
-
-// conditionsOn returns the options that hold pairs to the values of their columns.
-func conditionsOn(values column.Values) []query.Option {
-	options := slices.Concat(mapped(values.Same, query.Same[string]), mapped(values.Different, query.Different[string]))
-	for _, near := range values.Near {
-		switch {
-		case near.IsTime:
-			options = append(options, query.Near(near.Times, near.TimeGap))
-		case near.Wholes != nil:
-			options = append(options, query.Near(near.Wholes, near.WholeGap))
-		default:
-			options = append(options, query.Near(near.Numbers, near.Gap))
-		}
-	}
-	if values.Radii != nil {
-		options = append(options, query.WithRadii(values.Radii))
-	}
-	return options
+	return &setSearch{points, points, slices.Concat(options, pointset.Conditions(points.values))}
 }
 
 // and returns the options of the search, and more.

@@ -1,4 +1,4 @@
-package ask
+package pointset
 
 import (
 	"encoding/binary"
@@ -15,8 +15,8 @@ type idKey struct {
 	index int
 }
 
-// idOrder returns the indexes of distinct ids, in the order of the ids as bytes.
-func idOrder(ids []string) []int {
+// IDOrder returns the indexes of distinct ids, in the order of the ids as bytes.
+func IDOrder(ids []string) []int {
 	shared := sharedPrefix(ids)
 	keys := huge.Make[idKey](len(ids))
 	for i, id := range ids {
@@ -33,7 +33,11 @@ func idOrder(ids []string) []int {
 			slices.SortFunc(keys[start:end], func(a, b idKey) int { return strings.Compare(ids[a.index], ids[b.index]) })
 		}
 	}
-	return mapped(keys, func(k idKey) int { return k.index })
+	order := huge.Make[int](len(keys))
+	for i, k := range keys {
+		order[i] = k.index
+	}
+	return order
 }
 
 // sortedByHead is a radix sort, from the lowest byte up. It overwrites keys.
