@@ -40,7 +40,7 @@ func (r *reader) convert(row *table.Row) error {
 			return err
 		}
 	} else if isLabeledTotal(row) {
-		r.totalLine = row.Line
+		r.earlierTotalLine, r.totalLine = r.totalLine, row.Line
 	}
 	if !u.deletes {
 		if err := r.convertPoint(row); err != nil {

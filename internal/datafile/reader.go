@@ -36,9 +36,10 @@ type reader struct {
 
 	badRow *table.Row // the one that stopped the reading, if one did
 
-	firstLine int  // of the first row
-	totalLine int  // of the last row that was labeled as a total
-	filtered  sums // of the rows that a total includes, but that --where left out or Scan has handed over
+	firstLine        int  // of the first row
+	totalLine        int  // of the last row that was labeled as a total or an average
+	earlierTotalLine int  // of the one before that
+	filtered         sums // of the rows that a total includes, but that --where left out or Scan has handed over
 
 	// isTotal, if not nil, reports whether coordinates are the sums of those so far.
 	isTotal func(coords []float64) bool
@@ -161,7 +162,7 @@ func (r *reader) takeSample() {
 			return
 		}
 		row, n := r.row.Clone()
-		if r.firstLine == 0 && !r.table.Keyed && infer.IsUnitsRow(r.table, &row, r.opts.Coords) {
+		if r.firstLine == 0 && !r.table.Keyed && r.roles.TakeUnits(&row) {
 			row.Fault = errUnits
 		} else {
 			r.firstLine = cmp.Or(r.firstLine, row.Line)

@@ -11,14 +11,17 @@ import (
 var totalLabels = [][]byte{
 	[]byte("total"), []byte("totals"), []byte("totale"), []byte("totaal"),
 	[]byte("sum"), []byte("summe"), []byte("gesamt"), []byte("grand total"),
+	[]byte("average"), []byte("mean"), []byte("mittelwert"), []byte("moyenne"),
 }
 
-// isLabeledTotal reports whether the row's first text is a word for a total.
+var totalInitials = [256]bool{'a': true, 'g': true, 'm': true, 's': true, 't': true}
+
+// isLabeledTotal reports whether the row's first text is a word for a total or an average.
 func isLabeledTotal(row *table.Row) bool {
 	for i := range row.Values {
 		if text := row.Values[i].Text; len(text) > 0 {
 			initial := text[0] | 0x20 // in lower case; this spares most rows the search
-			return (initial == 't' || initial == 's' || initial == 'g') && slices.ContainsFunc(totalLabels, func(label []byte) bool {
+			return totalInitials[initial] && slices.ContainsFunc(totalLabels, func(label []byte) bool {
 				return len(label) == len(text) && bytes.EqualFold(label, text)
 			})
 		}
@@ -56,10 +59,15 @@ func (s *sums) plus(other sums) *sums {
 }
 
 // match reports whether coords are the totals, but for rounding.
-func (s *sums) match(coords []float64) bool {
+func (s *sums) match(coords []float64) bool { return s.matchTimes(1, coords) }
+
+// matchMean reports whether coords are the averages, but for rounding.
+func (s *sums) matchMean(coords []float64) bool { return s.matchTimes(float64(s.rows), coords) }
+
+func (s *sums) matchTimes(factor float64, coords []float64) bool {
 	const rounding = 1e-3
 	for axis, x := range coords {
-		if axis >= len(s.total) || math.Abs(x-s.total[axis]) > rounding*s.sizes[axis] {
+		if axis >= len(s.total) || math.Abs(factor*x-s.total[axis]) > rounding*s.sizes[axis] {
 			return false
 		}
 	}
@@ -74,22 +82,32 @@ func (l *loader) addsUp(coords []float64) bool {
 	return l.summed.plus(l.filtered).match(coords)
 }
 
-// dropTotals leaves out a spreadsheet's last row of totals. The label alone is
-// not proof, since a place may be called Total, so the row must also add up.
+// dropTotals leaves out a spreadsheet's last row of totals or of averages, or both. The
+// label alone is not proof, since a place may be called Total, so the row must also add up.
+// Nor is the sum alone: in one city, every point is near the average.
 func (l *loader) dropTotals() {
 	p := l.points
-	if p.count == 0 || p.lines.at(p.count-1) != l.totalLine {
+	first := p.count
+	for first > 0 && slices.Contains([]int{l.totalLine, l.earlierTotalLine}, p.lines.at(first-1)) {
+		first--
+	}
+	if first == p.count {
 		return
 	}
-	others := l.filtered
-	for i := range p.count - 1 {
-		others.add(p.At(i).Coords)
+	others, dropped := l.filtered, make([]bool, p.count)
+	for i := range p.count {
+		switch coords := p.At(i).Coords; {
+		case i >= first && others.match(coords):
+			dropped[i] = true
+			l.src.Warn(p.lines.at(i), "a row of totals was left out")
+		case i >= first && others.matchMean(coords):
+			dropped[i] = true
+			l.src.Warn(p.lines.at(i), "a row of averages was left out")
+		default:
+			others.add(coords)
+		}
 	}
-	if !others.match(p.At(p.count - 1).Coords) {
-		return
+	if slices.Contains(dropped[first:], true) {
+		l.points = p.without(dropped)
 	}
-	l.src.Warn(l.totalLine, "a row of totals was left out")
-	dropped := make([]bool, p.count)
-	dropped[p.count-1] = true
-	l.points = p.without(dropped)
 }

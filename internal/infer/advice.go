@@ -7,6 +7,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/crs"
 	"github.com/cpdb/cpdb/internal/infer/colname"
+	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/metric"
@@ -78,6 +79,28 @@ func (r *Roles) hintAtGeo(s *sample) {
 		r.messages.Warn(0, "%s longitude and then latitude, add --metric geo", flat)
 	case len(c.Columns) == 2 && b.swapped().looksLikeDegrees():
 		r.messages.Warn(0, "%s latitude and then longitude, add --metric geo %s", flat, r.table.CoordsFlag([]int{c.Columns[1], c.Columns[0]}))
+	}
+}
+
+// hintAtSky points out that the longitudes and latitudes may be those of the Galaxy or the ecliptic.
+// It cannot be sure: glat is also what geophysicists call a geographic latitude.
+func (r *Roles) hintAtSky() {
+	name := r.table.Columns[r.Coords.Columns[0]]
+	if r.Metric == metric.Geo && r.opts.Metric == (metric.Metric{}) && colname.MayBeCelestial(name) {
+		r.messages.Warn(0, "column %s was read as a longitude on the Earth; if it is galactic or ecliptic, add --metric sky", quote.Text(name))
+	}
+}
+
+// warnOfMixedUnits points out a row of units that gives the axes different lengths.
+func (r *Roles) warnOfMixedUnits() {
+	var units []string
+	for _, column := range r.Coords.Columns {
+		if column < len(r.units) && colname.Fold(r.units[column]) != "" {
+			units = append(units, colname.Fold(r.units[column]))
+		}
+	}
+	if units = slices.Compact(units); len(units) > 1 && !r.Coords.degrees {
+		r.messages.Warn(0, "the coordinates are in different units, %s, and distances mix them", quote.List(units))
 	}
 }
 

@@ -85,14 +85,20 @@ func CoordsNamedIn(names []string, spec string) []int {
 	return nil
 }
 
-// IsUnitsRow reports whether a row has a unit under each coordinate's name; spec is the value of --coords.
-func IsUnitsRow(t *table.Table, row *table.Row, spec string) bool {
-	columns, err := findColumns(t.Columns, spec)
-	if spec == "" || err != nil {
-		columns = CoordsNamedIn(t.Columns, "")
+// TakeUnits reports whether a row has a unit under each coordinate's name. If so, Infer will heed them.
+func (r *Roles) TakeUnits(row *table.Row) bool {
+	columns, err := findColumns(r.table.Columns, r.opts.Coords)
+	if r.opts.Coords == "" || err != nil {
+		columns = CoordsNamedIn(r.table.Columns, "")
 	}
-	return len(columns) > 0 && !slices.ContainsFunc(columns, func(column int) bool {
+	if len(columns) == 0 || slices.ContainsFunc(columns, func(column int) bool {
 		v := row.At(column)
 		return v.Kind != table.Text || CoordsInValue(v) > 0 || !colname.IsUnit(string(v.Text))
-	})
+	}) {
+		return false
+	}
+	if r.units == nil { // A second such row is a rule of dashes.
+		r.units = row.Texts()
+	}
+	return true
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/crs"
@@ -17,24 +16,16 @@ import (
 	"github.com/cpdb/cpdb/metric"
 )
 
-var (
-	errLetterO = errors.New("has the hemisphere O, which is west in some languages and east in others; write W or E")
-	errSwapped = errors.New("has the hemisphere of the other axis; longitude and latitude may be swapped")
-	errClock   = errors.New("is stored as minutes and seconds of time, and may have been degrees and minutes; format the cells as text and type them again")
-	errAngle   = errors.New("is an angle, which needs --metric geo")
-)
-
 // A CoordReader reads coordinates from some columns of a table's rows.
 type CoordReader struct {
 	colname.Set
 	table *table.Table
 
-	degrees     bool           // the first two columns hold angles
-	sky         bool           // which are a right ascension and a declination
-	units       []colname.Unit // of those two, or nil if both are in degrees
-	hemispheres [2]int         // the columns with their hemisphere letters, or -1
-	numbers     number.Parser
-	sawHours    bool
+	degrees  bool          // the first two columns hold angles
+	sky      bool          // which are a right ascension and a declination
+	layouts  []angleLayout // of those two, or nil if they are plain
+	numbers  number.Parser
+	sawHours bool
 
 	// Of a Whole column:
 	pairs    bool // two numbers in a text will do
@@ -46,7 +37,7 @@ type CoordReader struct {
 
 // coordReader returns a reader of some columns under a metric, which is zero if it is yet to be chosen.
 func (s *sample) coordReader(set colname.Set, m metric.Metric) *CoordReader {
-	r := &CoordReader{Set: set, table: s.table, hemispheres: [2]int{-1, -1}}
+	r := &CoordReader{Set: set, table: s.table}
 	r.sky = set.Kind == colname.RADec || m == metric.Sky && set.Kind != colname.LonLat
 	r.degrees = r.sky || m == metric.Geo || set.Kind == colname.LonLat
 	r.numbers = number.Parser{Mark: s.opts.DecimalMark, Small: r.degrees}
@@ -57,12 +48,11 @@ func (s *sample) coordReader(set colname.Set, m metric.Metric) *CoordReader {
 		return r
 	}
 	if r.degrees && len(set.Columns) > 1 {
-		if lon, lat := set.Columns[0]+1, set.Columns[1]+1; holdsOnly(s.rows, lon, "EW") && holdsOnly(s.rows, lat, "NS") {
-			r.hemispheres = [2]int{lon, lat}
-		}
-		units := []colname.Unit{colname.UnitOf(names[set.Columns[0]]), colname.UnitOf(names[set.Columns[1]])}
-		if (units[0] != colname.Degree || units[1] != colname.Degree) && (isAngular(m) || m == metric.Metric{}) {
-			r.units = units
+		r.layouts = s.angleLayouts(set.Columns[:2])
+		for axis := range r.layouts {
+			if !isAngular(m) && m != (metric.Metric{}) { // A flat metric measures in the file's own unit.
+				r.layouts[axis].unit = colname.Degree
+			}
 		}
 	}
 	for i := range s.rows {
@@ -75,25 +65,8 @@ func (s *sample) coordReader(set colname.Set, m metric.Metric) *CoordReader {
 	return r
 }
 
-// ReadsHours reports whether right ascensions have been read as hours.
-func (r *CoordReader) ReadsHours() bool { return r.sawHours || r.units != nil }
-
 // Numbers returns the parser of the coordinates, which knows the decimal mark that they have shown.
 func (r *CoordReader) Numbers() *number.Parser { return &r.numbers }
-
-// holdsOnly reports whether a column has values, each one of the letters.
-func holdsOnly(sample []table.Row, column int, letters string) bool {
-	found := false
-	for i := range sample {
-		if v := sample[i].At(column); !isMissing(v) {
-			if len(v.Text) != 1 || !bytes.ContainsAny(v.Text, letters) {
-				return false
-			}
-			found = true
-		}
-	}
-	return found
-}
 
 // Read appends the row's coordinates to dst. If it has
 // none, the error is notation.ErrEmpty or notation.ErrNotPoint.
@@ -108,9 +81,9 @@ func (r *CoordReader) Read(dst []float64, row *table.Row) ([]float64, error) {
 			missing = notation.ErrEmpty
 			continue
 		}
-		x, err := r.coordinate(v, axis)
-		if err == nil && axis < 2 && r.hemispheres[axis] >= 0 {
-			x, err = r.inColumnHemisphere(x, row.At(r.hemispheres[axis]).Text, axis)
+		x, err := r.coordinate(v, row, axis)
+		if err == nil && axis < len(r.layouts) {
+			x, err = r.inColumnHemisphere(x, row, axis)
 		}
 		switch {
 		case err == nil:
@@ -157,86 +130,33 @@ func (r *CoordReader) suits(system crs.System) bool {
 	return system.Kind == crs.Undeclared || system.Kind == crs.Geographic && r.declared.Kind == crs.Geographic
 }
 
-func (r *CoordReader) coordinate(v *table.Value, axis int) (x float64, err error) {
-	switch v.Kind {
-	case table.Float:
-		if r.degrees && axis < 2 && bytes.IndexByte(v.Text, ':') >= 0 {
-			return r.clockAngle(v, axis)
-		}
-		x = v.Number
-	case table.JSON:
-		var ok bool
-		if x, ok = number.Parse(v.Text); !ok {
-			return 0, number.ErrNotNumber
-		}
-	default:
-		x, err = r.numbers.Parse(v.Text)
-		if err != nil && errors.Is(err, number.ErrNotNumber) {
-			return r.angle(v.Text, axis)
-		}
+// coordinate reads v, which is the row's value for an axis.
+func (r *CoordReader) coordinate(v *table.Value, row *table.Row, axis int) (float64, error) {
+	if v.Kind == table.Float && r.degrees && axis < 2 && bytes.IndexByte(v.Text, ':') >= 0 {
+		return r.clockAngle(v, axis)
 	}
-	if axis < len(r.units) {
-		x = x * r.units[axis].Degrees / r.units[axis].Per
+	x, err := numberIn(v, &r.numbers)
+	switch {
+	case err == nil && axis < len(r.layouts):
+		return r.inDegrees(x, row, axis)
+	case err != nil && v.Kind != table.JSON && errors.Is(err, number.ErrNotNumber):
+		return r.writtenAngle(v.Text, axis)
 	}
 	return x, err
 }
 
-// clockAngle reads an angle such as 48:52:51 that a spreadsheet took for a time, and so stored in days.
-func (r *CoordReader) clockAngle(v *table.Value, axis int) (float64, error) {
-	const microsecondsInHour = 3600e6
-	hours := math.Round(v.Number*24*microsecondsInHour) / microsecondsInHour
-	switch {
-	case hours < 1 && bytes.Count(v.Text, []byte(":")) == 1 && bytes.ContainsAny(v.Text, ".,"):
-		return 0, errClock
-	case r.sky && axis == 0:
-		r.sawHours = true
-		return 15 * hours, nil
-	}
-	return hours, nil
-}
-
-func (r *CoordReader) angle(text []byte, axis int) (float64, error) {
-	if r.sky && axis < 2 {
-		x, err := notation.SkyAngle(text, axis == 0)
-		r.sawHours = r.sawHours || axis == 0 && err == nil
-		return x, err
-	}
-	x, hemisphere, err := notation.Angle(text)
-	switch {
-	case err != nil:
-		return 0, err
-	case !r.degrees || axis > 1:
-		return 0, errAngle
-	case hemisphere == 0:
-		return x, nil
-	}
-	return r.inHemisphere(x, hemisphere, axis)
-}
-
-func (r *CoordReader) inColumnHemisphere(x float64, letter []byte, axis int) (float64, error) {
-	if len(letter) != 1 || !bytes.ContainsAny(letter, "NSEW") {
-		return 0, fmt.Errorf("has %s beside it, not a hemisphere", quote.Text(letter))
-	}
-	if x < 0 && (letter[0] == 'W' || letter[0] == 'S') { // the letter only repeats the sign
-		x = -x
-	}
-	return r.inHemisphere(x, letter[0], axis)
-}
-
-func (r *CoordReader) inHemisphere(x float64, letter byte, axis int) (float64, error) {
-	if letter == 'O' && axis == 0 {
-		letter = colname.LetterO(r.table.Columns[r.Columns[0]])
-		if letter == 0 {
-			return 0, errLetterO
+// numberIn returns the number in v. Only a text needs the parser.
+func numberIn(v *table.Value, written *number.Parser) (float64, error) {
+	switch v.Kind {
+	case table.Float:
+		return v.Number, nil
+	case table.JSON:
+		if x, ok := number.Parse(v.Text); ok {
+			return x, nil
 		}
+		return 0, number.ErrNotNumber
 	}
-	switch letter {
-	case "EN"[axis]:
-		return x, nil
-	case "WS"[axis]:
-		return -x, nil
-	}
-	return 0, errSwapped
+	return written.Parse(v.Text)
 }
 
 func (r *CoordReader) badValue(column int, v *table.Value, cause error) error {

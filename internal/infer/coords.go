@@ -92,7 +92,14 @@ func (s *sample) candidates() []*CoordReader {
 			doubtful = append(doubtful, r)
 		}
 	}
-	return s.rank(readable, doubtful)
+	return s.rank(withoutParts(readable), doubtful)
+}
+
+// withoutParts drops the candidates that are only the minutes or the seconds of another.
+func withoutParts(candidates []*CoordReader) []*CoordReader {
+	return slices.DeleteFunc(slices.Clone(candidates), func(part *CoordReader) bool {
+		return slices.ContainsFunc(candidates, func(r *CoordReader) bool { return r.completedBy(part.Columns[0]) })
+	})
 }
 
 // rank orders the candidates. A doubtful one, of which no row could be read,

@@ -30,7 +30,7 @@ func IDOf(v *table.Value) ([]byte, error) {
 func (r *Roles) guessID(s *sample, unique bool) {
 	var candidates []int
 	for column, name := range s.table.Columns {
-		if colname.IDRank(name) > 0 && column != r.Frame && column != r.Time && (r.Coords == nil || !slices.Contains(r.Coords.Columns, column)) {
+		if colname.IDRank(name) > 0 && column != r.Frame && column != r.Time && (r.Coords == nil || !r.Coords.Uses(column)) {
 			candidates = append(candidates, column)
 		}
 	}

@@ -28,8 +28,9 @@ type positionParser struct {
 	items []rawjson.Item
 
 	// The keys of the last object with axes for keys, and their meaning.
-	keys []string
-	sets []colname.Set
+	keys  []string
+	sets  []colname.Set
+	units []colname.Unit // of a longitude and a latitude among them
 }
 
 // parse appends the coordinates of a JSON array, a GeoJSON point, an object
@@ -139,13 +140,17 @@ func (p *positionParser) parseAxes(dst []float64) ([]float64, error) {
 	if !slices.EqualFunc(p.keys, p.items, func(key string, item rawjson.Item) bool { return key == string(item.Key) }) {
 		p.keys = rawjson.Keys(p.items)
 		p.sets = slices.DeleteFunc(colname.Sets(p.keys), func(set colname.Set) bool { return set.Kind == colname.RADec })
+		p.units = nil
+		if len(p.sets) == 1 && p.sets[0].Kind == colname.LonLat {
+			for _, i := range p.sets[0].Columns {
+				p.units = append(p.units, colname.UnitOf(p.keys[i]))
+			}
+		}
 	}
 	if len(p.sets) != 1 || p.sets[0].Kind != colname.LonLat && p.sets[0].Kind != colname.Cartesian {
 		return dst, notation.ErrNotGeometry
 	}
-	if p.sets[0].Kind == colname.LonLat {
-		p.lonLat = true
-	}
+	p.lonLat = p.sets[0].Kind == colname.LonLat
 	axes := make([]rawjson.Item, 0, 3)
 	for _, i := range p.sets[0].Columns {
 		if v := table.FromJSON(p.items[i].Value); v.IsBlank() {
@@ -153,7 +158,12 @@ func (p *positionParser) parseAxes(dst []float64) ([]float64, error) {
 		}
 		axes = append(axes, p.items[i])
 	}
-	return appendNumbers(dst, axes)
+	start := len(dst)
+	dst, err := appendNumbers(dst, axes)
+	for axis := 0; axis < len(p.units) && err == nil; axis++ {
+		dst[start+axis] = p.units[axis].InDegrees(dst[start+axis])
+	}
+	return dst, err
 }
 
 // appendNumbers appends JSON numbers, which may be written as strings.

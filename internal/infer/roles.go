@@ -51,7 +51,8 @@ type Roles struct {
 	table    *table.Table
 	messages *table.Messages
 	opts     Options
-	seen     int // how many of the table's columns have been looked at
+	seen     int      // how many of the table's columns have been looked at
+	units    []string // by column, if a row gives them
 
 	// What the coordinates' names and values say: the system that they name, or that they are longitudes and latitudes.
 	named  crs.System
@@ -79,7 +80,7 @@ func (r *Roles) Infer(rows []table.Row) error {
 		sound = slices.DeleteFunc(sound, func(row table.Row) bool { return row.At(r.Delete).IsJSON("true") })
 	}
 	errTime := r.findTime()
-	s := &sample{table: r.table, rows: sound, opts: &r.opts, messages: r.messages, taken: []int{r.ID, r.Frame}}
+	s := &sample{table: r.table, rows: sound, opts: &r.opts, messages: r.messages, units: r.units, taken: []int{r.ID, r.Frame}}
 	if r.TimePath == "" {
 		s.taken = append(s.taken, r.Time)
 	}
@@ -182,6 +183,8 @@ func (r *Roles) locate(s *sample) error {
 	c.latFirst, c.declared, c.checks = asWritten.latFirst, r.systemOf(set.Columns), true
 	r.Coords = c
 	r.hintAtGeo(s)
+	r.hintAtSky()
+	r.warnOfMixedUnits()
 	return r.findDim(s)
 }
 
@@ -222,8 +225,7 @@ func (r *Roles) AddColumns() error {
 
 // IsData reports whether a column belongs in a point's data, having no role that uses it up.
 func (r *Roles) IsData(column int) bool {
-	if column == r.ID || column == r.Expires || column == r.MetricColumn && !r.Native ||
-		slices.Contains(r.Coords.Columns, column) || slices.Contains(r.Coords.hemispheres[:], column) {
+	if column == r.ID || column == r.Expires || column == r.MetricColumn && !r.Native || r.Coords.Uses(column) {
 		return false
 	}
 	mayDelete := r.Native || r.opts.Updates && r.table.Keyed
@@ -243,6 +245,9 @@ func (r *Roles) Describe(dim int) string {
 		coords = "coordinates in columns " + t.Spell(r.Coords.Columns)
 	case r.Coords.Kind == colname.Whole:
 		coords = "points in " + t.Spell(r.Coords.Columns)
+	}
+	if l := r.Coords.layouts; l != nil && l[0].parts != nil {
+		coords += " with the minutes after them"
 	}
 	if r.Metric == metric.Geo && r.Coords.Kind > colname.Whole {
 		coords += " as longitude, latitude"

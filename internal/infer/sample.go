@@ -17,7 +17,8 @@ type sample struct {
 	rows     []table.Row
 	opts     *Options
 	messages *table.Messages
-	taken    []int // the columns given to --id, --frame or --time
+	units    []string // by column, if a row gives them
+	taken    []int    // the columns given to --id, --frame or --time
 }
 
 // expectedMetric is the metric that the user or the database asks for, if any.
@@ -45,4 +46,18 @@ func (s *sample) mostly(column int, test func(*table.Value) bool) bool {
 		}
 	}
 	return passed > 0 && 2*passed >= values
+}
+
+// holdsOnly reports whether a column has values, all of which pass a test.
+func (s *sample) holdsOnly(column int, test func(*table.Value) bool) bool {
+	found := false
+	for i := range s.rows {
+		if v := s.rows[i].At(column); !isMissing(v) {
+			if !test(v) {
+				return false
+			}
+			found = true
+		}
+	}
+	return found
 }

@@ -65,3 +65,8 @@ func SkyAxis(name string) int {
 	axis, _ := skyAxisOf(name)
 	return axis
 }
+
+var celestialWords = strings.Fields("glon elon gal galactic ecl ecliptic")
+
+// MayBeCelestial reports whether a longitude's name is like that of a galactic or an ecliptic one.
+func MayBeCelestial(name string) bool { return hasAny(words(name), celestialWords) }

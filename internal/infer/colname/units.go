@@ -9,11 +9,16 @@ import (
 // A Unit of angle is Degrees/Per degrees. It is a fraction so that 501000000 in units of 10⁻⁷ is exactly 50.1.
 type Unit struct{ Degrees, Per float64 }
 
-// Degree is the unit of an angle whose name gives none.
-var Degree = Unit{1, 1}
+// Degree is the unit of an angle whose name gives none, and Hour that of a right ascension in parts.
+var Degree, Hour = Unit{1, 1}, Unit{15, 1}
+
+// InDegrees converts an angle from u.
+func (u Unit) InDegrees(x float64) float64 { return x * u.Degrees / u.Per }
 
 var (
 	decimalUnits = map[string]Unit{"5": {1, 1e5}, "6": {1, 1e6}, "7": {1, 1e7}}
+	smallUnits   = map[string]Unit{"arcmin": {1, 60}, "arcsec": {1, 3600}, "mas": {1, 3600e3}}
+	degreeWords  = strings.Fields("d deg degree degrees radeg")
 	hourWords    = strings.Fields("h hr hrs hour hours")
 	radianWords  = strings.Fields("rad radian radians rarad decrad derad latrad lonrad")
 )
@@ -28,13 +33,18 @@ func UnitOf(name string) Unit {
 	case hasAny(w, radianWords):
 		return Unit{180, math.Pi}
 	case hasAny(w, hourWords) && SkyAxis(name) == 0:
-		return Unit{15, 1}
+		return Hour
+	case n > 1 && smallUnits[w[n-1]] != Unit{}:
+		return smallUnits[w[n-1]]
 	}
 	return Degree
 }
 
+// SaysDegrees reports whether a name gives degrees as its unit.
+func SaysDegrees(name string) bool { return hasAny(words(name), degreeWords) }
+
 var unitWords = strings.Fields("deg degree degrees decimal dec dd ddd dddd ddddd dddddd grad grados degres north south east west n s e w " +
-	"d h m dms hms hh mm ss hours rad radians arcsec wgs 84 j 2000 " +
+	"d h m dms hms hh mm ss hr hour hours rad radian radians arcmin arcsec mas wgs 84 j 2000 " +
 	"km cm um μm nm a angstrom angstroms ft feet in meter meters metre metres px pix pixel pixels pc kpc mpc")
 
 // IsUnit reports whether text is a unit of length or angle, such as degrees_east, [m] or °N, or a rule of dashes.
