@@ -20,11 +20,12 @@ type refusal struct {
 }
 
 const (
-	byOGR    = "ogr2ogr out.geojson FILE converts it"
+	byOGR    = "ogr2ogr out.gpkg FILE converts it" // GeoJSON would hold one layer, and lose a system that has no code
 	byOSM    = "ogr2ogr out.geojson FILE points converts its tagged nodes"
 	byPandas = "in Python, pandas.read_%s(FILE).to_csv('out.csv') converts it"
 	byMeshio = "meshio convert FILE out.ply converts it"
 	byBabel  = "obabel FILE -O out.xyz converts it"
+	byASE    = "ase convert FILE out.extxyz converts it"
 	byGPS    = "gpsbabel -i %s -f FILE -o gpx -F out.gpx converts it"
 	byXYZ    = "gdal_translate -of XYZ FILE out.xyz lists its cells"
 	unpack   = "unpack it first"
@@ -78,6 +79,8 @@ var refusedText = []refusal{
 	{"an ASCII grid", byXYZ, matching(`(?i)^ncols\s+\d+\s+nrows\s`)},
 	{"a DXF drawing", "ogr2ogr -lco GEOMETRY=AS_WKT out.csv FILE converts it", matching(`^(\s*999\r?\n.*\n)*\s*0\r?\nSECTION\s`)},
 	{"MapInfo MIF", byOGR, matching(`(?i)^version\s+\d+\s+charset\s`)},
+	{"a MapInfo table", byOGR, matching(`(?i)^!table\s+!version\s`)},
+	{"a coordinate system", "give cpdb the .shp beside it", matching(`^(GEOG|PROJ)CS\["`)},
 	{"an STL mesh", byMeshio, matching(`^\s*solid\b.*\s+facet\s+normal\s`)},
 	{"VTK", byMeshio, at(0, "# vtk DataFile")},
 	{"a Gmsh mesh", byMeshio, at(0, "$MeshFormat")},
@@ -85,6 +88,7 @@ var refusedText = []refusal{
 	{"CIF", byBabel, matching(`^(\s*#.*\n)*\s*data_\S*\s+(#.*\s+)*(_\w|loop_)`)},
 	{"a molfile or SDF", byBabel, matching(`^(.*\n){3}[ \d]{6,}V[23]000\s`)},
 	{"MOL2", byBabel, matching(`^(\s*#.*\n)*\s*@<TRIPOS>`)},
+	{"a VASP structure", byASE, matching(`^.*\n[\d\s.eE+-]+\n([A-Za-z].*\n| +[A-Z].*\n)?[\d \t\r]+\n(?i:\s*selective.*\n)?\s*(?i:direct|cartesian)\b`)},
 	{"a LAMMPS data file", "in LAMMPS, write_dump all atom out.dump saves its atoms", matching(`(?m)^\s*\d+ atoms\s(.*\n)*.*\sxlo xhi\b`)},
 }
 

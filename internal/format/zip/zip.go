@@ -12,6 +12,9 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
 
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
@@ -37,6 +40,11 @@ func Enter(src *table.Source) (string, error) {
 	r, err := zip.NewReader(file, file.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // No path is ever written to.
 		return "", fmt.Errorf("the zip archive or workbook is damaged or cut short: %w", err)
+	}
+	for _, f := range r.File {
+		if !utf8.ValidString(f.Name) { // Zip's own encoding, in which a name could be neither shown nor typed.
+			f.Name, _ = charmap.CodePage437.NewDecoder().String(f.Name) // Every byte has a meaning.
+		}
 	}
 	a := &archive{src, r.File}
 	switch {

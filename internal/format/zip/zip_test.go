@@ -42,6 +42,7 @@ var cases = []formattest.Case{
 	{File: zipped("cloud.xyz", "1000 2 3 4\n"), Want: `euclidean 1[1000 2 3]{"column4":"4"}`},
 	{Name: "a.kmz", File: zipped("doc.kml", kml, "files/pin.png", ""), Want: "geo 1[5 6]"},
 	{Name: "b.kmz", File: zipped("doc.kml", "<kml><NetworkLink/></kml>", "layers/a.kml", kml), Want: "geo 1[5 6]"},
+	{File: zipped("a.csv", "", "caf\x82.csv", csv), Opts: sheet("café.csv"), Want: csvRead},
 	{File: two, Fails: `2 data files|a/one.csv|a/two b.csv|--sheet a/one.csv`},
 	{File: two, Opts: sheet("a/two b.csv"), Want: csvRead},
 	{File: two, Opts: sheet("TWO B.csv"), Want: csvRead},
