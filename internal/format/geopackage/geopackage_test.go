@@ -60,6 +60,8 @@ func cases(tb testing.TB) []formattest.Case {
 		{File: layers, Opts: sheet("lines"), Fails: "no points"},
 		{File: layers, Opts: sheet("roads"), Fails: "--sheet: there is no layer"},
 		{File: edited(tb, onlyPlaces+"UPDATE gpkg_spatial_ref_sys SET organization = 'NONE', definition = 'undefined'"), Fails: "unknown|--metric"},
+		{File: edited(tb, onlyPlaces+"ALTER TABLE gpkg_spatial_ref_sys ADD definition_12_063; UPDATE gpkg_spatial_ref_sys"+
+			" SET organization = 'NONE', definition_12_063 = definition, definition = 'undefined'"), Want: places, Says: left},
 		{File: edited(tb, onlyPlaces+"UPDATE places SET WKT = x'0101' WHERE fid = 3"), Fails: "in:3: the geometry"},
 		{File: edited(tb, onlyPlaces+"DROP TABLE places; CREATE VIEW places"+endless), Fails: "is a view"},
 		{File: edited(tb, onlyPlaces+"DROP TABLE gpkg_spatial_ref_sys; CREATE VIEW gpkg_spatial_ref_sys"+endless), Fails: "is a view"},

@@ -83,9 +83,18 @@ func (db *database) systemOf(l layer) (crs.System, error) {
 	if err := db.requireTable(list); err != nil {
 		return crs.System{}, err
 	}
+	// An extension adds a column for WKT 2, and a system that WKT 1 cannot express is only there.
+	var column string
+	definitions := "definition"
+	err := db.each("SELECT name FROM pragma_table_info(?) WHERE name = 'definition_12_063'", []any{list}, []any{&column}, func() {
+		definitions = "iif(definition = 'undefined', definition_12_063, definition)"
+	})
+	if err != nil {
+		return crs.System{}, err
+	}
 	system := crs.System{Kind: crs.Unknown, Name: fmt.Sprint("srs_id ", l.system)}
 	var name, authority, code, definition string
-	err := db.each("SELECT srs_name, organization, organization_coordsys_id, definition FROM "+list+" WHERE srs_id = ?", []any{l.system},
+	err = db.each("SELECT srs_name, organization, organization_coordsys_id, "+definitions+" FROM "+list+" WHERE srs_id = ?", []any{l.system},
 		[]any{&name, &authority, &code, &definition}, func() {
 			switch system = crs.Code(authority, code); {
 			case system.Kind != crs.Unknown:

@@ -24,12 +24,14 @@ type decoder struct {
 	warned   bool
 }
 
-// languageDrivers gives the code page for a byte of the .dbf's header. It leaves
-// out 0x57, "ANSI", which programs write whatever their encoding is.
-var languageDrivers = map[byte]string{
-	0x01: "437", 0x02: "850", 0x03: "1252", 0x13: "932", 0x1f: "852", 0x26: "866", 0x4d: "936", 0x4e: "949", 0x4f: "950", 0x50: "874",
-	0x58: "1252", 0x59: "1252", 0x64: "852", 0x65: "866", 0x66: "865", 0x78: "950", 0x79: "949", 0x7a: "936", 0x7b: "932", 0x7c: "874",
-	0x7d: "1255", 0x7e: "1256", 0xc8: "1250", 0xc9: "1251", 0xca: "1254", 0xcb: "1253", 0xcc: "1257",
+// languageDrivers gives for each code page the values of a byte in the .dbf's header that
+// stand for it. It leaves out 0x57, "ANSI", which programs write whatever their encoding is.
+var languageDrivers = map[string]string{
+	"437": "\x01\x0b\x0d\x0f\x11\x15\x18\x19\x1b", "850": "\x02\x0a\x0e\x10\x12\x14\x16\x1a\x1d\x25\x37",
+	"852": "\x1f\x22\x23\x40\x64\x87", "860": "\x24", "863": "\x1c\x6c", "865": "\x08\x17\x66", "866": "\x26\x65",
+	"874": "\x50\x7c", "932": "\x13\x7b", "936": "\x4d\x7a", "949": "\x4e\x79", "950": "\x4f\x78",
+	"1250": "\xc8", "1251": "\xc9", "1252": "\x03\x58\x59", "1253": "\xcb", "1254": "\xca", "1255": "\x7d", "1256": "\x7e", "1257": "\xcc",
+	"macintosh": "\x04", "x-mac-cyrillic": "\x96",
 }
 
 // newDecoder follows --encoding, else the .cpg, else the header's byte.
@@ -42,8 +44,10 @@ func newDecoder(src *table.Source, languageDriver byte) (*decoder, error) {
 		}
 		label, from = strings.TrimPrefix(cpg, "\ufeff"), "the .cpg's encoding"
 	}
-	if label == "" {
-		label = languageDrivers[languageDriver]
+	for page, drivers := range languageDrivers {
+		if label == "" && strings.IndexByte(drivers, languageDriver) >= 0 {
+			label = page
+		}
 	}
 	d := &decoder{src: src}
 	if label == "" {

@@ -86,6 +86,7 @@ func TestShapefile(t *testing.T) {
 		{File: named("\xa3\xf3d\xbc    ").with(".cpg", "88592").zipped(), Want: places, Says: left},
 		{File: p.with(".cpg", "OEM 437").zipped(), Want: strings.Replace(places, "Łódź", "ú≤dƒ", 1), Says: left},
 		{File: p.with(".cpg", "").patched(".dbf", 29, "\xc8").zipped(), Want: places, Says: left},
+		{File: named("\x9d\xa2d\xab    ").with(".cpg", "").patched(".dbf", 29, "\x23").zipped(), Want: places, Says: left},
 		{File: p.with(".cpg", "").zipped(), Want: strings.Replace(places, "Łódź", "£ódŸ", 1), Says: "Windows-1252"},
 		{File: named("Łódź ").zipped(), Want: places, Says: left},
 		{File: named("Łódź\xc5").zipped(), Want: places, Says: left},
