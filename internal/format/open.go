@@ -2,7 +2,10 @@ package format
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
+	"slices"
 
 	"github.com/cpdb/cpdb/internal/format/delimited"
 	"github.com/cpdb/cpdb/internal/format/extxyz"
@@ -49,6 +52,8 @@ func openUnwrapped(src *table.Source, asked *table.Format) (*table.Table, error)
 	switch {
 	case signed != nil && (asked == nil || asked == signed):
 		return openAs(signed, src)
+	case asked == nil && slices.Contains(neverEmpty, src.Extension()) && isEmpty(src):
+		return nil, errors.New("the file is empty, so it was cut short or never written")
 	case asked != nil && asked.HasSignature != nil:
 		return nil, fmt.Errorf("this does not start as a file in the %s format does", asked.Name)
 	}
@@ -56,6 +61,11 @@ func openUnwrapped(src *table.Source, asked *table.Format) (*table.Table, error)
 		return nil, err
 	}
 	return openText(src, asked)
+}
+
+func isEmpty(src *table.Source) bool {
+	_, err := src.Peek(1)
+	return errors.Is(err, io.EOF)
 }
 
 func openText(src *table.Source, asked *table.Format) (*table.Table, error) {
