@@ -23,7 +23,7 @@ const (
 	byOGR    = "ogr2ogr out.gpkg FILE converts it" // GeoJSON would hold one layer, and lose a system that has no code
 	byOSM    = "ogr2ogr out.geojson FILE points converts its tagged nodes"
 	byPandas = "in Python, pandas.read_%s(FILE).to_csv('out.csv') converts it"
-	byMeshio = "meshio convert FILE out.ply converts it"
+	byMeshio = "meshio convert FILE out.off converts it" // Its PLY writer fails on the big-endian numbers of VTK.
 	byBabel  = "obabel FILE -O out.xyz converts it"
 	byASE    = "ase convert FILE out.extxyz converts it"
 	byGPS    = "gpsbabel -i %s -f FILE -o gpx -F out.gpx converts it"
@@ -59,13 +59,15 @@ var refusedBinary = []refusal{
 
 	{"FlatGeobuf", byOGR, at(0, "fgb\x03fgb", "fgb\x02fgb")},
 	{"OSM PBF", byOSM, at(4, "\x0a\x09OSMHeader")},
-	{"E57", "pdal translate FILE out.las converts it", at(0, "ASTM-E57")},
+	{"E57", "pdal translate FILE out.csv --writers.text.precision=6 converts it", at(0, "ASTM-E57")}, // Its LAS would be rounded to centimetres.
 	{"a FIT recording", fmt.Sprintf(byGPS, "garmin_fit"), matching(`(?s)^[\x0c\x0e].{4,7}\.FIT`)},
 	{"a TIFF image", byXYZ, at(0, "II*\x00", "MM\x00*", "II+\x00", "MM\x00+")},
 	{"a glTF model", "export it as PLY or OBJ", at(0, "glTF\x02\x00")},
 	{"a DCD, XTC or TRR trajectory", "save its frames as GRO, PDB or XYZ", at(0, "T\x00\x00\x00CORD", "\x00\x00\x07\xcb", "\x00\x00\x07\xc9")},
 	{"a picture or a PDF", "cpdb needs the table that it was made from", at(0, "\x89PNG", "\xff\xd8\xff", "%PDF-")},
 }
+
+const cifStart = `^(\s*#.*\n)*\s*data_\S*\s+(#.*\s+)*`
 
 // refusedText are passed over if a format is asked for. Most have lines of numbers that are not points.
 var refusedText = []refusal{
@@ -83,13 +85,15 @@ var refusedText = []refusal{
 	{"a coordinate system", "give cpdb the .shp beside it", matching(`^(GEOG|PROJ)CS\["`)},
 	{"an STL mesh", byMeshio, matching(`^\s*solid\b.*\s+facet\s+normal\s`)},
 	{"VTK", byMeshio, at(0, "# vtk DataFile")},
+	{"VTK XML", byMeshio, xmlRoot(`VTKFile`)},
 	{"a Gmsh mesh", byMeshio, at(0, "$MeshFormat")},
 	{"a Matrix Market file", "save the points as CSV or .npy", at(0, "%%MatrixMarket")},
-	{"CIF", byBabel, matching(`^(\s*#.*\n)*\s*data_\S*\s+(#.*\s+)*(_\w|loop_)`)},
+	{"mmCIF", "obabel FILE -O out.pdb converts it", matching(cifStart + `(loop_\s+)?_(entry|atom_site)\.`)},
+	{"CIF", byASE, matching(cifStart + `(_\w|loop_)`)}, // Open Babel would leave out the atoms that symmetry implies.
 	{"a molfile or SDF", byBabel, matching(`^(.*\n){3}[ \d]{6,}V[23]000\s`)},
 	{"MOL2", byBabel, matching(`^(\s*#.*\n)*\s*@<TRIPOS>`)},
 	{"a VASP structure", byASE, matching(`^.*\n[\d\s.eE+-]+\n([A-Za-z].*\n| +[A-Z].*\n)?[\d \t\r]+\n(?i:\s*selective.*\n)?\s*(?i:direct|cartesian)\b`)},
-	{"a LAMMPS data file", "in LAMMPS, write_dump all atom out.dump saves its atoms", matching(`(?m)^\s*\d+ atoms\s(.*\n)*.*\sxlo xhi\b`)},
+	{"a LAMMPS data file", "in LAMMPS, write_dump all custom out.dump id type x y z modify format float %.17g saves its atoms", matching(`(?m)^\s*\d+[ \t]+atoms\s(.*\n)*.*\sxlo xhi\b`)},
 }
 
 // at matches any of some signatures at an offset.

@@ -32,7 +32,10 @@ var refusedStarts = map[string]string{
 	"DXF":                    "  0\r\nSECTION\r\n  2",
 	"STL":                    "solid cube\n facet normal 0 0 1",
 	"VTK":                    "# vtk DataFile Version 3.0",
-	"CIF":                    "data_1ABC\n#\n_entry.id 1ABC",
+	"CIF|ase":                "data_NaCl\n_cell_length_a 5.64",
+	"VTK XML":                "<?xml version='1.0'?>\n<VTKFile type='UnstructuredGrid'>",
+	"LAMMPS data|write_dump": "by ASE\n\n2 \t atoms \n0 4  xlo xhi",
+	"mmCIF|obabel":           "data_1ABC\n#\n_entry.id 1ABC",
 	"SDF":                    "water\n\n\n  3  2  0  0  0  0  0  0  0  0999 V2000",
 	"MOL2":                   "# by hand\n@<TRIPOS>MOLECULE",
 	"MapInfo table|out.gpkg": "!table\n!version 300",
@@ -69,4 +72,13 @@ func TestBinaryIsNeverTakenForText(t *testing.T) {
 			t.Fatalf("%q: got %v", noise, err)
 		}
 	}
+}
+
+func TestAnEmptyFileIsRefusedUnlessItsFormatAllowsOne(t *testing.T) {
+	formattest.CheckAll(t, []formattest.Case{
+		{Name: "a.las", Fails: "is empty"},
+		{Name: "a.KML.gz", Fails: "is empty"},
+		{Name: "a.zip", File: formattest.Zipped("a.gpkg", ""), Fails: "a.gpkg|is empty"},
+		{Name: "a.csv", Says: "no points"},
+	})
 }

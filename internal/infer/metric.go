@@ -69,7 +69,7 @@ func checkSystem(system crs.System, m metric.Metric, asked bool) error {
 			" (--metric euclidean measures them as they are)", m)
 	case kind == crs.OtherAngle && (angular || !asked):
 		return fmt.Errorf("the coordinate system %s has angles that are not degrees"+
-			" (ogr2ogr -t_srs EPSG:4326 out.geojson FILE converts them)", name)
+			" (ogr2ogr -t_srs EPSG:4326 out.gpkg FILE converts them)", name)
 	case kind == crs.OtherBody && (m == metric.Geo || !asked):
 		return fmt.Errorf("the coordinate system %s is not of the Earth, whose size geo assumes"+
 			" (--metric sky measures angles on any sphere)", name)

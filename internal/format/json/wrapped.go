@@ -14,7 +14,7 @@ import (
 )
 
 // A TopoJSON's coordinates may be whole steps of a grid, which only its transform makes degrees.
-var errTopoJSON = errors.New("the file is TopoJSON, which cpdb does not read (ogr2ogr out.geojson FILE converts it)")
+var errTopoJSON = errors.New("the file is TopoJSON, which cpdb does not read (ogr2ogr out.gpkg FILE converts it)")
 
 func isTopology(typeValue []byte) bool { return string(typeValue) == `"Topology"` }
 
