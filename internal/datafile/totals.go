@@ -74,10 +74,15 @@ func (s *sums) matchTimes(factor float64, coords []float64) bool {
 	return s.rows >= 2
 }
 
-// addsUp reports whether coords are the totals of the points so far, and of the rows that --where left out.
+// addsUp reports whether coords are the totals of the points so far, and of the
+// rows that --where left out. The last point need not count if it may be a row of averages.
 func (l *loader) addsUp(coords []float64) bool {
-	for l.summed.rows < l.points.count {
-		l.summed.add(l.points.Coords[l.summed.rows*l.space.Dim:][:l.space.Dim])
+	p, dim := l.points, l.space.Dim
+	for l.summed.rows < p.count {
+		if i := l.summed.rows; i == p.count-1 && p.lines.at(i) == l.earlierTotalLine && l.summed.plus(l.filtered).match(coords) {
+			return true
+		}
+		l.summed.add(p.Coords[l.summed.rows*dim:][:dim])
 	}
 	return l.summed.plus(l.filtered).match(coords)
 }

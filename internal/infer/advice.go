@@ -31,7 +31,7 @@ func (s *sample) adviseCoords(numeric, likely []int) string {
 // Axes are neighbours, and are written with more decimals than a magnitude or a count beside them.
 func (s *sample) likelyAxes(numeric []int) []int {
 	axes := slices.DeleteFunc(slices.Clone(numeric), func(column int) bool { return colname.IsMeasure(s.table.Columns[column]) })
-	if len(axes) == 2 {
+	if len(axes) == 2 && (len(numeric) == 2 || (s.decimals(axes[0]) == 0) == (s.decimals(axes[1]) == 0)) {
 		return axes
 	}
 	most := 0

@@ -35,7 +35,7 @@ type angleLayout struct {
 func (s *sample) angleLayouts(columns []int) []angleLayout {
 	layouts := make([]angleLayout, len(columns))
 	for axis, column := range columns {
-		layouts[axis] = angleLayout{unit: s.unitOf(column), parts: s.partsOf(column), hemisphere: -1}
+		layouts[axis] = angleLayout{unit: s.unitOf(column, axis), parts: s.partsOf(column), hemisphere: -1}
 	}
 	if len(layouts[0].parts) != len(layouts[1].parts) { // as in lat, lon, min, where that is a time
 		layouts[0].parts, layouts[1].parts = nil, nil
@@ -51,22 +51,27 @@ func (s *sample) angleLayouts(columns []int) []angleLayout {
 }
 
 // unitOf returns the unit of angle that a column's name gives, or a row of units below that.
-func (s *sample) unitOf(column int) colname.Unit {
+func (s *sample) unitOf(column, axis int) colname.Unit {
 	name := s.table.Columns[column]
-	if column < len(s.units) {
-		name += " " + s.units[column]
+	if column >= len(s.units) {
+		return colname.UnitOf(name)
 	}
-	return colname.UnitOf(name)
+	unit := colname.UnitOf(name + " " + s.units[column])
+	// If every value is negative, the W only repeats their sign.
+	if colname.CountsBackward(s.units[column], axis) && !s.holdsOnly(column, isNegative) {
+		unit.Degrees = -unit.Degrees
+	}
+	return unit
 }
 
 // partsOf returns the columns of minutes and seconds that follow one of whole degrees or hours.
-// The values must bear the names out, since lat_min may as well be a minimum.
+// Since lat_min may as well be a minimum, the values must bear the names out, and there must be no lat_max.
 func (s *sample) partsOf(column int) (parts []int) {
 	names := s.table.Columns
 	for i, part := range []colname.Companion{colname.Minutes, colname.Seconds} {
 		next := column + 1 + i
 		if next >= len(names) || !colname.Accompanies(names[next], names[column], part) && !colname.IsCompanion(names[next], part) ||
-			!s.mostly(next-1, isWhole) || !s.isNumeric(next) {
+			colname.HasMaximum(names[next], names) || !s.mostly(next-1, isWhole) || !s.isNumeric(next) {
 			break
 		}
 		parts = append(parts, next)

@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -133,7 +134,7 @@ func (r *reader) readExportMetadata(t *table.Table, text string) error {
 		return fmt.Errorf("the file's cpdb metadata is damaged: %w", err)
 	}
 	t.Exported, t.Dim = true, export.Dim
-	if column := slices.Index(t.Columns, table.CoordsKey); column >= 0 {
+	if column := slices.Index(t.Columns, table.CoordsKey); column >= 0 && cmp.Or(r.src.Options.Coords, table.CoordsKey) == table.CoordsKey {
 		for _, geometry := range t.Coords { // which only repeats the list
 			t.Skip(geometry)
 		}

@@ -44,3 +44,9 @@ func IsCompanion(name string, c Companion) bool {
 }
 
 var vagueWords = strings.Fields("m s h dir direction ref sign")
+
+// HasMaximum reports whether name has min in it, and one of names has max in that place.
+func HasMaximum(name string, names []string) bool {
+	before, after, found := strings.Cut(Fold(name), "min")
+	return found && slices.ContainsFunc(names, func(other string) bool { return Fold(other) == before+"max"+after })
+}

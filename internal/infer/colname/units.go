@@ -43,6 +43,14 @@ func UnitOf(name string) Unit {
 // SaysDegrees reports whether a name gives degrees as its unit.
 func SaysDegrees(name string) bool { return hasAny(words(name), degreeWords) }
 
+// CountsBackward reports whether a unit counts a longitude (axis 0) to the west, or a latitude to the south.
+func CountsBackward(unit string, axis int) bool {
+	forward, backward := [...][]string{{"e", "east"}, {"n", "north"}}, [...][]string{{"w", "west"}, {"s", "south"}}
+	w := words(unit)
+	isSeconds := slices.Contains(w, "m") // as in d m s
+	return hasAny(w, backward[axis]) && !hasAny(w, forward[axis]) && !isSeconds
+}
+
 var unitWords = strings.Fields("deg degree degrees decimal dec dd ddd dddd ddddd dddddd grad grados degres north south east west n s e w " +
 	"d h m dms hms hh mm ss hr hour hours rad radian radians arcmin arcsec mas wgs 84 j 2000 " +
 	"km cm um μm nm a angstrom angstroms ft feet in meter meters metre metres px pix pixel pixels pc kpc mpc")
