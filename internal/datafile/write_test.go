@@ -112,6 +112,7 @@ func TestParquetGeometryStaysWithinCRS84(t *testing.T) {
 	formattest.Must(t, datafile.Write(&file, sequenceOf(exported...), datafile.WriteOptions{Format: "parquet", Dim: 2, Metric: metric.Geo}))
 	foreign := strings.Replace(file.String(), "\x04cpdb", "\x04none", 1) // as another program sees it
 	formattest.Case{File: foreign, Opts: datafile.Options{SkipData: true}, Want: "geo =1+1[-1.5 2] #2[-160 1e-07]"}.Check(t)
+	formattest.Case{File: file.String(), Opts: datafile.Options{SkipData: true, Coords: "geometry"}, Want: "geo =1+1[-1.5 2] #2[-160 1e-07]"}.Check(t)
 }
 
 func TestNoPointsRoundTrip(t *testing.T) {

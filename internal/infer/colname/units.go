@@ -9,8 +9,11 @@ import (
 // A Unit of angle is Degrees/Per degrees. It is a fraction so that 501000000 in units of 10⁻⁷ is exactly 50.1.
 type Unit struct{ Degrees, Per float64 }
 
-// Degree is the unit of an angle whose name gives none, and Hour that of a right ascension in parts.
-var Degree, Hour = Unit{1, 1}, Unit{15, 1}
+// Degree is the unit of an angle whose name gives none.
+var Degree = Unit{1, 1}
+
+// Hour is the unit of a right ascension in parts.
+var Hour = Unit{15, 1}
 
 // InDegrees converts an angle from u.
 func (u Unit) InDegrees(x float64) float64 { return x * u.Degrees / u.Per }
