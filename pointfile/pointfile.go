@@ -2,7 +2,7 @@
 // out the format, the header, the coordinates, the ids and the metric, and says
 // what it chose. The result is ready for package query or package store.
 //
-// The formats and the rules are in docs/formats.md. Where a file can be read in
+// The rules are in docs/formats.md and docs/columns.md. Where a file can be read in
 // two ways, reading stops, and the error names the command's flag that settles
 // it. Each such flag is a field of [Options].
 package pointfile

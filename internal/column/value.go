@@ -2,7 +2,7 @@
 // in the rows of a file and in the data of stored points alike.
 //
 // A value is read as it would be stored in a point's data, so a file and the
-// database imported from it agree on all that the database keeps; docs/formats.md
+// database imported from it agree on all that the database keeps; docs/columns.md
 // lists what it does not. Nothing below this package needs more than the
 // standard library, so that package store may use it.
 package column
