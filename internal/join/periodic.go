@@ -46,19 +46,21 @@ func (j *Join) unrolled() *unrolledJoin {
 func (j *Join) walkCuts(ctx context.Context, radius float64, walkers []*walker) {
 	type zone struct {
 		space.Zone
-		slot uint32 // one of its points, to tell the set
-		root *node
+		slots []uint32
+		join  *Join // its own, as the trees are built at the same time
+		root  *node
 	}
 	var zones []zone
 	for i, slots := range j.unrolled().byZone(radius) {
 		if len(slots) > 0 {
-			zones = append(zones, zone{space.Zone(i % space.Zones), slots[0], j.buildTree(ctx, slots)})
+			zones = append(zones, zone{Zone: space.Zone(i % space.Zones), slots: slots, join: j.derived(j.pts)})
 		}
 	}
+	parallel.Tasks(ctx, j.workers, len(zones), func(_, i int) { zones[i].root = zones[i].join.buildTree(ctx, zones[i].slots) })
 	var meetings []meeting
 	for i, a := range zones {
 		for _, b := range zones[:i] {
-			if a.Faces(b.Zone) && j.pts.Across(int(a.slot), int(b.slot)) {
+			if a.Faces(b.Zone) && j.pts.Across(int(a.slots[0]), int(b.slots[0])) {
 				meetings = append(meetings, meeting{a.root, b.root})
 			}
 		}

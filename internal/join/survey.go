@@ -45,13 +45,26 @@ func (j *Join) Survey(ranks int) Gaps {
 	for stride*surveyFirst < n {
 		stride *= surveyStep
 	}
-	kept := min(ranks, len(gaps)/2+1)
-	for smallest := gaps; ; stride /= surveyStep {
-		j.narrow(gaps, places, smallest[kept-1], stride)
-		smallest = slices.Sorted(slices.Values(gaps))[:kept]
-		if stride == 1 {
-			return smallest
+	j.compareAll(gaps, places, stride)
+	smallest := func() Gaps { return slices.Sorted(slices.Values(gaps))[:min(ranks, len(gaps)/2+1)] }
+	for stride > 1 {
+		stride /= surveyStep
+		j.narrow(gaps, places, slices.Max(smallest()), stride)
+	}
+	return smallest()
+}
+
+// compareAll lowers each place's gap to the nearest of one in every stride points.
+func (j *Join) compareAll(gaps Gaps, places []uint32, stride int) {
+	n := j.pts.Len()
+	for first := 0; first < n; first += stride {
+		point := first + j.rng.IntN(min(stride, n-first))
+		for i, place := range places {
+			if distance := j.pts.Distance(point, int(place)); distance > 0 {
+				gaps[i] = min(gaps[i], distance)
+			}
 		}
+		j.distances.Add(int64(len(places)))
 	}
 }
 
@@ -59,13 +72,13 @@ func (j *Join) Survey(ranks int) Gaps {
 // if that is within radius.
 func (j *Join) narrow(gaps Gaps, places []uint32, radius float64, stride int) {
 	embedded := j.Embedded()
-	sample := grid.Sample{Axes: j.axes}
+	sample := grid.Sample{Axes: j.axes, Coords: make([]float64, 0, len(places)*j.axes)}
 	for _, place := range places {
 		sample.Coords = append(sample.Coords, embedded[int(place)*j.axes:][:j.axes]...)
 	}
 	cells, ball := sample.Tightest(j.pts.Span(radius), j.rng), j.pts.Ball(radius)
 	// The table is nearly empty, so that a point's miss is a predictable branch.
-	watched := grid.NewTable(min(j.pts.Len()/stride, 32*len(places)))
+	watched := grid.NewTable(min(4*len(places)+j.pts.Len()/stride, 32*len(places)))
 	var around []grid.Cell
 	for i := range places {
 		around = cells.Around(around[:0], sample.Coords[i*j.axes:], cells.Span)
