@@ -59,10 +59,16 @@ func (t *Table) Add(hash, slot uint32) {
 	t.insert(newEntry(hash, slot))
 }
 
+// A table of fewer slots than smallTable grows in long steps: its moves cost
+// more than the room, which is at most a quarter of a megabyte.
+const smallTable = 1 << 13
+
 // reserve counts n more slots, and keeps the table at most three quarters full.
 func (t *Table) reserve(n int) {
 	t.used += n
 	switch limit := len(t.entries) / 4 * 3; {
+	case t.used > limit && t.used < smallTable:
+		t.resize(4 * t.used)
 	case t.used > limit:
 		t.resize(2 * t.used)
 	case t.spare.Due(t.used, limit):
@@ -108,6 +114,9 @@ const slack = 8
 func (t *Table) resize(size int) {
 	old := t.entries
 	t.entries = t.spare.Take(size + slack)
+	if size < 4*smallTable {
+		clear(t.entries) // A fresh page that is read before it is written faults twice.
+	}
 	for _, e := range old {
 		if e != 0 {
 			t.insert(e)

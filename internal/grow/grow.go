@@ -4,8 +4,11 @@
 // the new one, so a goroutine does that while the old one is filling up.
 package grow
 
-// minPrepared is the least limit that is worth a goroutine.
-const minPrepared = 1 << 16
+const (
+	// minPrepared is the least limit that is worth a goroutine.
+	minPrepared = 1 << 16
+	smallArray  = 1 << 13
+)
 
 // A Spare is the next array of something that grows. The zero value has none yet.
 type Spare[T any] struct{ ready chan []T }
@@ -40,9 +43,13 @@ func (s *Spare[T]) Take(size int) []T {
 }
 
 // Append is append for a slice whose spare this is. It grows by half, where
-// append's quarter would have each element copied five times on average.
+// append's quarter would have each element copied five times on average, and
+// by more while it is so small that the room does not matter.
 func (s *Spare[T]) Append(slice []T, items ...T) []T {
 	next := cap(slice) + cap(slice)/2 + 8*len(items)
+	if cap(slice) < smallArray {
+		next += 3 * cap(slice) / 2
+	}
 	switch {
 	case len(items) > cap(slice)-len(slice):
 		slice = append(s.Take(next)[:0], slice...)
