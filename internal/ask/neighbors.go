@@ -6,6 +6,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
 )
@@ -61,7 +62,13 @@ func byRow(points *set, pairs []query.Pair) iter.Seq2[query.Pair, error] {
 		starts[i+1] += starts[i]
 	}
 	return func(yield func(query.Pair, error) bool) {
-		for _, i := range points.rowOrder() {
+		const ahead = 16 // Rows and ids may be in unrelated orders, so that each look is a cache miss.
+		order := points.rowOrder()
+		for row, i := range order {
+			if row+2*ahead < len(order) && len(pairs) > 0 {
+				prefetch.Of(&starts[order[row+2*ahead]])
+				prefetch.Of(&pairs[min(starts[order[row+ahead]], len(pairs)-1)])
+			}
 			own := pairs[starts[i]:starts[i+1]]
 			if len(own) == 0 && !yield(query.Pair{I: i, J: noPartner}, nil) {
 				return

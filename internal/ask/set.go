@@ -1,12 +1,14 @@
 package ask
 
 import (
+	"runtime"
 	"slices"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/huge"
+	"github.com/cpdb/cpdb/internal/parallel"
 	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
@@ -51,13 +53,15 @@ func (s *set) sort() {
 
 // keep leaves only the given points, in that order. It changes no array in place.
 func (s *set) keep(points []int) {
-	coords := huge.Make[float64](len(points) * s.Dim)[:0]
-	for _, i := range points {
-		coords = append(coords, s.coords(i)...)
-	}
-	s.Coords, s.ids = coords, mapped(points, func(i int) string { return s.ids[i] })
-	s.values = s.values.Select(points)
-	s.rows = mapped(points, func(i int) int { return s.rows[i] })
+	coords, ids, rows := huge.Make[float64](len(points)*s.Dim), huge.Make[string](len(points)), huge.Make[int](len(points))
+	parallel.Ranges(runtime.GOMAXPROCS(0), len(points), func(_, from, to int) {
+		for at := from; at < to; at++ {
+			i := points[at]
+			copy(coords[at*s.Dim:], s.coords(i))
+			ids[at], rows[at] = s.ids[i], s.rows[i]
+		}
+	})
+	s.Coords, s.ids, s.rows, s.values = coords, ids, rows, s.values.Select(points)
 }
 
 // rowOrder returns the points in the order of a data file's rows. A database has

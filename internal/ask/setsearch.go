@@ -99,6 +99,10 @@ func (s *setSearch) named(pairs iter.Seq2[query.Pair, error]) iter.Seq2[pair, er
 				yield(pair{}, err)
 				return
 			}
+			prefetch.Of(&s.a.ids[p.I])
+			if p.J != noPartner {
+				prefetch.Of(&s.b.ids[p.J])
+			}
 			found = append(found, p)
 			if len(found) == batchSize && !flush() {
 				return

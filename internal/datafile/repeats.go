@@ -2,6 +2,7 @@ package datafile
 
 import (
 	"bytes"
+	"cmp"
 	"hash/maphash"
 	"iter"
 	"math/bits"
@@ -12,6 +13,9 @@ import (
 // repeats yields each string that equals an earlier one, with the latest such, in order.
 func (a *arena) repeats() iter.Seq2[int, int] {
 	return func(yield func(earlier, later int) bool) {
+		if a.ascends() {
+			return
+		}
 		set := newIndexSet(a)
 		var hashes [256]uint64
 		for start := 0; start < len(a.ends); start += len(hashes) {
@@ -27,6 +31,17 @@ func (a *arena) repeats() iter.Seq2[int, int] {
 			}
 		}
 	}
+}
+
+// ascends reports whether the strings are in strict order, as text or as serial numbers are.
+func (a *arena) ascends() bool {
+	asText, asNumbers := true, true
+	for i := 1; i < len(a.ends) && (asText || asNumbers); i++ {
+		before, this := a.at(i-1), a.at(i)
+		order := bytes.Compare(before, this)
+		asText, asNumbers = asText && order < 0, asNumbers && cmp.Or(len(before)-len(this), order) < 0
+	}
+	return asText || asNumbers
 }
 
 // An indexSet is an open-addressed set of an arena's strings.
