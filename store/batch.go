@@ -140,9 +140,26 @@ func eachWrite(writes []byte, visit func(*dbfile.Write) error) (err error) {
 			err = visit(w)
 		}
 	}
+	giveBackWrite(w)
+	return err
+}
+
+// firstIDs fills room with the ids of as many valid writes as it holds, and
+// returns them and the size of those writes. The ids share memory with the writes.
+func firstIDs(room []string, writes []byte) (ids []string, size int) {
+	w := writePool.Get().(*dbfile.Write)
+	ids, rest := room[:0], writes
+	for len(rest) > 0 && len(ids) < len(room) {
+		rest, _ = w.Decode(rest)
+		ids = append(ids, w.ID)
+	}
+	giveBackWrite(w)
+	return ids, len(writes) - len(rest)
+}
+
+func giveBackWrite(w *dbfile.Write) {
 	w.ID, w.Data = "", nil
 	writePool.Put(w)
-	return err
 }
 
 // validate checks and counts the writes. With a nil space their first put decides

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/live"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -64,16 +65,7 @@ func (s *state) apply(c *commit) bool {
 	}
 	s.beginChanges(c.notes.Frame)
 	s.removeExpired(c.time)
-	if c.count > 1 {
-		s.points.set.Begin(c.count)
-	}
-	_ = eachWrite(c.writes, func(w *dbfile.Write) error { // They have been decoded before.
-		s.write(w, c.verdict)
-		return nil
-	})
-	if c.count > 1 {
-		s.points.set.End()
-	}
+	s.writeAll(c)
 	s.removeExpired(c.time)
 	s.summarize()
 	if opening := s.alerts.opening; opening != nil {
@@ -94,6 +86,27 @@ func (s *state) beginChanges(frame string) {
 	for _, e := range s.points.excerpts {
 		e.beginCommit(s.meta.Seq, s.points.set.Len())
 	}
+}
+
+// writeAll carries out a commit's writes, which have been decoded before.
+func (s *state) writeAll(c *commit) {
+	write := func(w *dbfile.Write) error {
+		s.write(w, c.verdict)
+		return nil
+	}
+	if c.count <= 1 {
+		_ = eachWrite(c.writes, write)
+		return
+	}
+	s.points.set.Begin(c.count)
+	var room [live.MaxExpected]string
+	for writes := c.writes; len(writes) > 0; {
+		ids, size := firstIDs(room[:], writes)
+		s.points.set.Expect(ids)
+		_ = eachWrite(writes[:size], write)
+		writes = writes[size:]
+	}
+	s.points.set.End()
 }
 
 func (s *state) write(w *dbfile.Write, verdict *verdict) {

@@ -255,6 +255,7 @@ func (m *model) phase(manner string, places [][]float64) {
 	case "batch", "bulk":
 		m.set.Begin(map[string]int{"batch": 1, "bulk": minBulkWrites}[manner])
 		for _, p := range places {
+			m.set.Expect(m.ids[:min(len(m.ids), MaxExpected)])
 			m.put(m.rng.IntN(len(m.ids)), p)
 			if m.rng.IntN(8) == 0 {
 				m.delete(m.rng.IntN(len(m.ids)))

@@ -21,7 +21,6 @@ import (
 	"time"
 
 	"github.com/cpdb/cpdb/internal/grid"
-	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -113,10 +112,7 @@ func (s *Set) Slot(id string) (int, bool) {
 // of that slot on its way.
 func (s *Set) find(id string, hash uint32) (uint32, bool) {
 	for slot := range s.table.Slots(hash) {
-		prefetch.Of(&s.at(slot)[0])
-		if !s.schedule.bulk {
-			prefetch.Of(&s.candidates.endOf[slot])
-		}
+		s.prefetchSlot(slot)
 		stored := s.ID(int(slot))
 		if s.locator.contents != nil && s.space.Flat() {
 			s.locator.contents.Prefetch(s.locator.cells.Of(s.at(slot)))

@@ -11,3 +11,6 @@ func Of[T any](p *T) { span(unsafe.Pointer(p), 1) }
 // Run starts loading count values from *p on. They need not all exist: a
 // prefetch never faults.
 func Run[T any](p *T, count int) { span(unsafe.Pointer(p), uintptr(count)*unsafe.Sizeof(*p)) }
+
+// Text starts loading the first bytes of s.
+func Text(s string) { Of(unsafe.StringData(s)) }
