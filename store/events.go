@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/sequence"
 )
 
 // Events yields the stored events that follow a cursor, oldest first, up to the
@@ -29,7 +30,7 @@ func (db *DB) WatchEvents(ctx context.Context, alert string, after Cursor) iter.
 }
 
 func (db *DB) events(ctx context.Context, alert string, after Cursor, follow bool) iter.Seq2[Event, error] {
-	return sequence(func(yield func(Event) bool) error {
+	return sequence.Of(func(yield func(Event) bool) error {
 		r := eventReader{db: db, alert: alert, next: after.next, end: math.MaxUint64, fromOldest: after.IsZero()}
 		var unknown error
 		err := db.viewHistory(ctx, func(s *state) error {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/sequence"
 )
 
 // An EventKind says what happened to the pair in an [Event].
@@ -68,7 +69,7 @@ type Event struct {
 // History yields the stored [EventClosest] events with a seq above since, oldest
 // first. If any of them is no longer kept it yields only [ErrHistoryGone].
 func (db *DB) History(ctx context.Context, since uint64) iter.Seq2[Event, error] {
-	return sequence(func(yield func(Event) bool) error {
+	return sequence.Of(func(yield func(Event) bool) error {
 		var events []dbfile.Event
 		err := db.viewHistory(ctx, func(s *state) (err error) {
 			events, err = s.eventsAfter(since)
@@ -91,7 +92,7 @@ func (db *DB) History(ctx context.Context, since uint64) iter.Seq2[Event, error]
 // other commits, so keep each seq with its [DB.Epoch], and compare before resuming.
 // The cursors of [DB.WatchEvents] do that by themselves.
 func (db *DB) Watch(ctx context.Context, since uint64) iter.Seq2[Event, error] {
-	return sequence(func(yield func(Event) bool) error {
+	return sequence.Of(func(yield func(Event) bool) error {
 		err := db.viewHistory(ctx, func(s *state) error { return s.checkReached(since) })
 		for last, more := since, true; err == nil && more; {
 			var events []dbfile.Event

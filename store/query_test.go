@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"testing"
@@ -56,6 +57,36 @@ func TestQueriesHeedTheContext(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
+}
+
+func TestLoopMayEndTogetherWithItsContext(t *testing.T) {
+	db := mustOpenMemory(t, nil)
+	mustDo(t, db.Put(pt("a", 0), pt("b", 2)))
+	mustDo(t, db.Put(pt("c", 1)))
+	cancelAndBreak(t, func(ctx context.Context) iter.Seq2[Pair, error] { return db.PairsWithin(ctx, 9) })
+	cancelAndBreak(t, db.All)
+	for _, events := range []func(context.Context) iter.Seq2[Event, error]{
+		func(ctx context.Context) iter.Seq2[Event, error] { return db.History(ctx, 0) },
+		func(ctx context.Context) iter.Seq2[Event, error] { return db.Watch(ctx, 0) },
+		func(ctx context.Context) iter.Seq2[Event, error] { return db.WatchWithin(ctx, 9) },
+		func(ctx context.Context) iter.Seq2[Event, error] { return db.Events(ctx, "", Cursor{}) },
+		func(ctx context.Context) iter.Seq2[Event, error] { return db.WatchEvents(ctx, "", Cursor{}) },
+	} {
+		cancelAndBreak(t, events)
+	}
+}
+
+func cancelAndBreak[T any](t *testing.T, begin func(context.Context) iter.Seq2[T, error]) {
+	t.Helper()
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var errs []error
+	begin(ctx)(func(_ T, err error) bool {
+		errs = append(errs, err)
+		cancel()
+		return false
+	})
+	mustEqual(t, "what was yielded", errs, []error{nil})
 }
 
 func TestResultPastTheLimitIsRefused(t *testing.T) {

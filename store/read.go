@@ -9,6 +9,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/sequence"
 )
 
 // Get returns a copy of the point with the given id, or [ErrNotFound].
@@ -82,7 +83,7 @@ func timeOf(nanos int64) time.Time {
 // All yields every point of one commit, with its Data, in no promised order. The
 // points are the caller's to keep.
 func (db *DB) All(ctx context.Context) iter.Seq2[Point, error] {
-	return sequence(func(yield func(Point) bool) error {
+	return sequence.Of(func(yield func(Point) bool) error {
 		var finish func() contents
 		var release func()
 		err := db.view(func(s *state) error {
@@ -141,15 +142,4 @@ func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point
 		}
 	}
 	return ctx.Err()
-}
-
-// sequence makes an iterator of a function that yields values and then perhaps
-// fails. The function must return nil once yield has returned false.
-func sequence[T any](produce func(yield func(T) bool) error) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		if err := produce(func(v T) bool { return yield(v, nil) }); err != nil {
-			var zero T
-			yield(zero, err)
-		}
-	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/cpdb/cpdb/internal/sequence"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -75,7 +76,7 @@ func checkDistances(enter, leave float64) error {
 // A slow consumer holds nobody up. Once its backlog is full it gets the whole
 // commits that fitted and then [ErrSlowWatcher], and can start again.
 func (db *DB) WatchWithin(ctx context.Context, eps float64, opts ...WatchOption) iter.Seq2[Event, error] {
-	return sequence(func(yield func(Event) bool) error {
+	return sequence.Of(func(yield func(Event) bool) error {
 		f, err := db.followWithin(ctx, eps, opts, false)
 		if err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/sequence"
 	"github.com/cpdb/cpdb/internal/vfs"
 	"github.com/cpdb/cpdb/internal/wholefile"
 	"github.com/cpdb/cpdb/store"
@@ -52,24 +53,19 @@ func makeScratch(database string) (string, error) {
 }
 
 var callBackup = streaming("Backup", reads, 1, func(ctx context.Context, db *store.DB, _ *request) iter.Seq2[[]byte, error] {
-	return func(yield func([]byte, error) bool) {
-		wanted := true
-		err := WithBackup(ctx, db, func(backup io.Reader, size int64) error {
+	return sequence.Of(func(yield func([]byte) bool) error {
+		return WithBackup(ctx, db, func(backup io.Reader, size int64) error {
 			const pieceBytes = 256 << 10
 			piece := make([]byte, pieceBytes)
-			for ; size > 0 && wanted; size -= pieceBytes {
+			for ; size > 0; size -= pieceBytes {
 				piece = piece[:min(size, pieceBytes)]
-				if _, err := io.ReadFull(backup, piece); err != nil {
+				if _, err := io.ReadFull(backup, piece); err != nil || !yield(piece) {
 					return err
 				}
-				wanted = yield(piece, nil)
 			}
 			return nil
 		})
-		if err != nil && wanted {
-			yield(nil, err)
-		}
-	}
+	})
 })
 
 // Backup is [store.DB.Backup]. This process writes the file, with its own rights.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/cpdb/cpdb/internal/sequence"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -71,8 +72,8 @@ func doing(name string, needs right, run func(context.Context, *store.DB, *reque
 // each makes the call, and yields its results.
 func (c call[T]) each(ctx context.Context, r *Remote, req request) iter.Seq2[T, error] {
 	req.Call = c.name
-	return func(yield func(T, error) bool) {
-		err := r.exchange(ctx, c.needs, func(l *link) (finished bool, answer, broken error) {
+	return sequence.Of(func(yield func(T) bool) error {
+		return r.exchange(ctx, c.needs, func(l *link) (finished bool, answer, broken error) {
 			if err := l.send(&req); err != nil {
 				return false, nil, err
 			}
@@ -82,7 +83,7 @@ func (c call[T]) each(ctx context.Context, r *Remote, req request) iter.Seq2[T, 
 					return false, nil, err
 				}
 				for _, item := range f.Items {
-					if !yield(item, nil) {
+					if !yield(item) {
 						return f.Last, nil, nil
 					}
 				}
@@ -91,10 +92,7 @@ func (c call[T]) each(ctx context.Context, r *Remote, req request) iter.Seq2[T, 
 				}
 			}
 		})
-		if err != nil {
-			yield(*new(T), err)
-		}
-	}
+	})
 }
 
 // result makes the call, and returns its one result.

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/cpdb/cpdb/internal/sequence"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -145,15 +146,13 @@ func pairsOf[P pairType](snap *Snapshot, found []space.Pair) []P {
 
 // PairsWithin yields every pair within eps, in any order.
 func (q Questions[P, N]) PairsWithin(ctx context.Context, eps float64) iter.Seq2[P, error] {
-	return func(yield func(P, error) bool) {
+	return sequence.Of(func(yield func(P) bool) error {
 		snap, err := q.snapshotWithin(ctx, eps)
-		if err == nil {
-			err = snap.join().EachWithin(ctx, eps, func(pair space.Pair) bool { return yield(P(snap.pair(pair)), nil) })
-		}
 		if err != nil {
-			yield(P{}, err)
+			return err
 		}
-	}
+		return snap.join().EachWithin(ctx, eps, func(pair space.Pair) bool { return yield(P(snap.pair(pair))) })
+	})
 }
 
 // CountWithin returns the number of pairs within eps.
