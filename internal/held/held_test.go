@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -170,6 +171,29 @@ func TestOnlyTheFileItselfIsProof(t *testing.T) {
 	}
 }
 
+func TestStrangersSocketIsShownNoFileThatItCouldNotOpen(t *testing.T) {
+	dir := t.TempDir()
+	path := filepath.Join(dir, "t.cpdb")
+	share(t, path)
+	const stranger = 65534
+	if err := os.Lchown(socketPath(path), stranger, stranger); err != nil || os.Geteuid() == stranger {
+		t.Skip("only root can give a socket to another user")
+	}
+	for _, c := range []struct {
+		dir, file fs.FileMode
+		trusted   bool
+	}{{0o770, 0o660, true}, {0o770, 0o600, false}, {0o777 | fs.ModeSticky, 0o660, false}} {
+		succeed(t, errors.Join(os.Chmod(dir, c.dir), os.Chmod(path, c.file)))
+		r, err := Dial(path, false)
+		if err == nil {
+			succeed(t, r.Close())
+		}
+		if (err == nil) != c.trusted {
+			t.Errorf("a file of mode %v in a directory of mode %v gave %v", c.file, c.dir, err)
+		}
+	}
+}
+
 func TestEveryNameLeadsToTheSocket(t *testing.T) {
 	root := t.TempDir()
 	dir := filepath.Join(root, strings.Repeat("d", 150))
@@ -258,4 +282,27 @@ func TestCallerThatLeavesCancelsItsCall(t *testing.T) {
 		}
 	}
 	h.awaitCallers()
+}
+
+// The holder's send fails and its context ends, in either order.
+func TestCallerMayLeaveInTheMiddleOfAnAnswer(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "t.cpdb")
+	db, h := share(t, path)
+	var pile store.Batch
+	for i := range 500 {
+		pile.Put(store.Point{ID: strconv.Itoa(i), Coords: []float64{5, 5}})
+	}
+	_, err := db.Apply(&pile)
+	succeed(t, err)
+	r := reach(t, path, false)
+	for range 50 {
+		for _, err := range r.PairsWithin(t.Context(), 0) {
+			succeed(t, err)
+			break
+		}
+		h.awaitCallers()
+	}
+	if pair, err := r.Closest(); err != nil || pair.A != "0" {
+		t.Errorf("afterwards it got %v, %v", pair, err)
+	}
 }

@@ -96,18 +96,21 @@ func dial(database string) (*net.UnixConn, error) {
 
 // checkOwner refuses a socket whose maker would gain by being handed the descriptor.
 // That is a stranger in a directory such as /tmp. Elsewhere, whoever can make the
-// socket can replace the database too.
+// socket can replace the database too, but cannot read one that is private.
 func checkOwner(socket fs.FileInfo, database string) error {
 	file, fileErr := os.Stat(database)
 	dir, dirErr := os.Stat(filepath.Dir(database))
 	if err := errors.Join(fileErr, dirErr); err != nil {
 		return err
 	}
-	owner := ownerOf(socket)
-	if dir.Mode()&fs.ModeSticky == 0 || owner == 0 || owner == os.Geteuid() || owner == ownerOf(file) {
-		return nil
+	switch owner := ownerOf(socket); {
+	case owner == 0 || owner == os.Geteuid() || owner == ownerOf(file):
+	case dir.Mode()&fs.ModeSticky != 0:
+		return fmt.Errorf("its socket belongs to user %d, who does not own the database, in a directory that is open to others", owner)
+	case file.Mode()&0o044 == 0:
+		return fmt.Errorf("its socket belongs to user %d, who may not read the database", owner)
 	}
-	return fmt.Errorf("its socket belongs to user %d, who does not own the database, in a directory that is open to others", owner)
+	return nil
 }
 
 func ownerOf(info fs.FileInfo) int { return int(info.Sys().(*syscall.Stat_t).Uid) }
