@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -140,4 +141,15 @@ func TestStalledClientsAreCutOff(t *testing.T) {
 	}
 	eventually(t, "they hold nothing", func() bool { return s.limits.streams.inUse() == 0 && s.limits.held.taken.Load() == 0 })
 	s.expect(404, "no point", "GET /v1/points/half", "")
+}
+
+func TestBodyThatNobodyReadsMayNotStall(t *testing.T) {
+	s := newSite(t, nil, Options{ReadOnly: true}, func(h *handler) { h.limits.stall = 50 * time.Millisecond })
+	for _, line := range []string{"POST /v1/points", "GET /healthz", "PUT /nowhere"} {
+		conn := s.dial(line, 2, "{")
+		succeed(t, conn.SetReadDeadline(time.Now().Add(30*time.Second)))
+		if _, err := io.Copy(io.Discard, conn); errors.Is(err, os.ErrDeadlineExceeded) {
+			t.Errorf("%s: the server has kept the connection", line)
+		}
+	}
 }

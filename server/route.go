@@ -99,6 +99,9 @@ func (h *handler) refuseUnknown(w http.ResponseWriter, r *http.Request) error {
 // serve takes a request through the checks and its route's action, and accounts for it.
 func (h *handler) serve(rt route, w http.ResponseWriter, r *http.Request) {
 	began, out := time.Now(), newResponse(w, h.limits.stall)
+	if r.ContentLength != 0 { // net/http waits for a body even if the route does not read it.
+		_ = out.control.SetReadDeadline(began.Add(h.limits.stall)) // Not every writer has deadlines.
+	}
 	err := h.run(rt, out, r)
 	cut := err != nil && out.status != 0
 	level, outcome := slog.LevelDebug, slog.Attr{}
