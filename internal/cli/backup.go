@@ -25,6 +25,9 @@ func backup(ctx context.Context, c *call) error {
 	if to == dash {
 		return errDashDatabase
 	}
+	if err := refuseLogPlace(to); err != nil {
+		return err
+	}
 	db, stats, err := c.subject.reader()
 	if err != nil {
 		return err

@@ -109,6 +109,7 @@ alert remove t.cpdb near
 check t.cpdb
 backup t.cpdb copy.cpdb
 backup t.cpdb copy.cpdb
+backup t.cpdb t.cpdb-wal
 check copy.cpdb
 compact t.cpdb --format json
 info t.cpdb --format json`

@@ -86,14 +86,22 @@ func refuseToReplace(path string, sources ...string) error {
 	if isDatabase(path) {
 		return fmt.Errorf("%s: is a database, and will not be replaced; backup copies one", path)
 	}
-	if resolved, err := vfs.Resolve(path); err == nil {
-		if owner, isLog := strings.CutSuffix(resolved, dbfile.LogPath("")); isLog && isDatabase(owner) {
-			return fmt.Errorf("%s: is the place of a database's log; choose another name", path)
-		}
+	if err := refuseLogPlace(path); err != nil {
+		return err
 	}
 	for _, source := range sources {
 		if isSameFile(path, source) {
 			return fmt.Errorf("%s: is also being read, as %s, and will not be replaced; choose another name", path, displayName(source))
+		}
+	}
+	return nil
+}
+
+// refuseLogPlace returns an error if a file at path would be taken for a database's log.
+func refuseLogPlace(path string) error {
+	if resolved, err := vfs.Resolve(path); err == nil {
+		if owner, isLog := strings.CutSuffix(resolved, dbfile.LogPath("")); isLog && isDatabase(owner) {
+			return fmt.Errorf("%s: is the place of a database's log; choose another name", path)
 		}
 	}
 	return nil

@@ -26,6 +26,9 @@ func salvage(ctx context.Context, c *call) error {
 	if to == dash || c.subject.name == dash {
 		return errDashDatabase
 	}
+	if err := refuseLogPlace(to); err != nil {
+		return err
+	}
 	report, err := store.Salvage(ctx, c.subject.name, to)
 	if errors.Is(err, store.ErrLocked) {
 		return c.subject.lockedBy(holderOf(c.subject.name), "salvage needs the file to itself")

@@ -189,6 +189,9 @@ func (s *subject) create(ctx context.Context, opts *store.Options, fill func(hel
 	if s.inMemory {
 		return s.createInMemory(opts, fill)
 	}
+	if err := refuseLogPlace(s.name); err != nil {
+		return err
+	}
 	// Built elsewhere, the new database would not notice a log that it cannot use.
 	path, err := vfs.Resolve(s.name)
 	if err != nil {
