@@ -10,6 +10,7 @@ import { clamp } from "./format.js";
 
 const screenShare = 0.88;
 const strayShare = 0.005; // of the points, at each edge
+const bins = 200; // along a side of a density in which strays are sought
 
 export class Overview {
   /** @type {"all" | "most"} */
@@ -40,7 +41,7 @@ export class Overview {
     const { space } = map.camera;
     const hasLostPoints = map.pointsInView() < (1 - 4 * strayShare) * (map.layer?.view.total ?? 0);
     if (map.isSteered || !(this.#isDue || hasLostPoints || points > 2 * this.#points)) return null;
-    const all = await getView(`axes=${space.axes}`, signal);
+    const all = await getView(`axes=${space.axes}&bins=${bins},${bins}`, signal);
     if (map.isSteered || space !== map.camera.space) return null;
     map.flyTo(framing(map.camera, this.#extent === "all" ? all.box : withoutStrays(all, space), all.total));
     map.isSteered = this.#isDue = false;
@@ -54,16 +55,37 @@ export class Overview {
  * @param {View} all
  * @param {Space} space
  */
-function withoutStrays({ box, points }, space) {
-  const { low, high } = structuredClone(box);
-  const strays = Math.floor(strayShare * points.length);
+function withoutStrays(all, space) {
+  const { low, high } = structuredClone(all.box);
+  const strays = Math.floor(strayShare * all.total);
   for (const side of strays ? [0, 1] : []) {
-    const middle = (low[side] + high[side]) / 2;
-    const sorted = Float64Array.from(points, ({ at }) => middle + space.step(side, middle, at[side])).sort();
-    const [first, last] = [sorted[strays], sorted[sorted.length - 1 - strays]];
-    if (last - first < 0.7 * (high[side] - low[side])) [low[side], high[side]] = [first, last];
+    const sorted = countsAlong(all, space, side).sort((a, b) => a.at - b.at);
+    const [first, last] = [sorted, sorted.toReversed()].map((inwards) => {
+      let passed = 0;
+      return inwards.find(({ count }) => (passed += count) > strays)?.at ?? NaN;
+    });
+    const width = high[side] - low[side];
+    const halfBin = all.density ? width / bins / 2 : 0;
+    if (last - first < 0.7 * width) [low[side], high[side]] = [first - halfBin, last + halfBin];
   }
   return { low, high };
+}
+
+/**
+ * Returns how many points lie where along a side, in no order.
+ * @param {View} all
+ * @param {Space} space
+ * @param {number} side
+ */
+function countsAlong({ box, points, density }, space, side) {
+  const [low, width] = [box.low[side], box.high[side] - box.low[side]];
+  const middle = low + width / 2;
+  if (!density) return points.map(({ at }) => ({ at: middle + space.step(side, middle, at[side]), count: 1 }));
+  const { columns, rows, counts } = density;
+  const length = side === 0 ? columns : rows;
+  const strips = Array.from({ length }, (_, i) => ({ at: low + (width * (i + 0.5)) / length, count: 0 }));
+  counts.forEach((count, i) => (strips[side === 0 ? i % columns : Math.floor(i / columns)].count += count));
+  return strips;
 }
 
 /**
