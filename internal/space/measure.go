@@ -26,29 +26,36 @@ func (s *Space) MeasuresPlainly() bool { return s.euclidean && (s.Dim == 2 || s.
 func (p *Points) AppendSure(pairs []Pair, a *Leaf, rows []Row, b *Leaf, room *PairRoom) []Pair {
 	ends := room.list(rows)
 	pairs = slices.Grow(pairs, len(ends))
-	added, indexesA, indexesB := pairs[len(pairs):][:len(ends)], a.Indexes, b.Indexes
-	switch {
-	case !p.MeasuresPlainly():
+	added := pairs[len(pairs):][:len(ends)]
+	if p.MeasuresPlainly() {
+		measurePlainly(added, ends, a, b, p.Dim)
+	} else {
 		for at, end := range ends {
-			i, j := indexesA[end/MaxRun], indexesB[end%MaxRun]
+			i, j := a.Indexes[end/MaxRun], b.Indexes[end%MaxRun]
 			added[at] = Pair{I: int(min(i, j)), J: int(max(i, j))}
-		}
-	case p.Dim == 2:
-		pointsA, pointsB := PointsOf[[2]float64](a.Coords)[:len(indexesA)], PointsOf[[2]float64](b.Coords)[:len(indexesB)]
-		for at, end := range ends {
-			i, j, from, to := indexesA[end/MaxRun], indexesB[end%MaxRun], &pointsA[end/MaxRun], &pointsB[end%MaxRun]
-			x, y := from[0]-to[0], from[1]-to[1]
-			added[at] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y))}
-		}
-	default:
-		pointsA, pointsB := PointsOf[[3]float64](a.Coords)[:len(indexesA)], PointsOf[[3]float64](b.Coords)[:len(indexesB)]
-		for at, end := range ends {
-			i, j, from, to := indexesA[end/MaxRun], indexesB[end%MaxRun], &pointsA[end/MaxRun], &pointsB[end%MaxRun]
-			x, y, z := from[0]-to[0], from[1]-to[1], from[2]-to[2]
-			added[at] = Pair{int(min(i, j)), int(max(i, j)), math.Sqrt(float64(x*x) + float64(y*y) + float64(z*z))}
 		}
 	}
 	return pairs[:len(pairs)+len(ends)]
+}
+
+// measurePortably defines measurePlainly, which fills in a pair for each of the
+// ends that a [PairRoom] lists, with the root of its squares in 2 or 3 dimensions.
+func measurePortably(pairs []Pair, ends []uint16, a, b *Leaf, dim int) {
+	for at, end := range ends {
+		i, j := a.Indexes[end/MaxRun], b.Indexes[end%MaxRun]
+		distance := plainRoot(a.Coords[int(end/MaxRun)*dim:][:dim], b.Coords[int(end%MaxRun)*dim:][:dim])
+		pairs[at] = Pair{int(min(i, j)), int(max(i, j)), distance}
+	}
+}
+
+// plainRoot is the Euclidean distance in 2 or 3 dimensions, with no care for overflow.
+func plainRoot(a, b []float64) float64 {
+	y, x := a[1]-b[1], a[0]-b[0]
+	sum := float64(x*x) + float64(y*y)
+	if len(a) > 2 {
+		sum += float64((a[2] - b[2]) * (a[2] - b[2]))
+	}
+	return math.Sqrt(sum)
 }
 
 // A FewCoords is a point in few dimensions.
@@ -80,13 +87,7 @@ func (p *Points) AppendRanked(pairs []Pair, r *Ranking, own *Leaf, runs []Leaf, 
 			}
 			run, point := &runs[rank&tagMask/MaxRun], int(rank%MaxRun)
 			if j := run.Indexes[point]; j != i {
-				b := run.Coords[point*axes:][:axes]
-				y, x := a[1]-b[1], a[0]-b[0]
-				sum := float64(x*x) + float64(y*y)
-				if axes > 2 {
-					sum += float64((a[2] - b[2]) * (a[2] - b[2]))
-				}
-				pairs = append(pairs, Pair{int(i), int(j), math.Sqrt(sum)})
+				pairs = append(pairs, Pair{int(i), int(j), plainRoot(a, run.Coords[point*axes:][:axes])})
 			}
 		}
 	}

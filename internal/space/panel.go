@@ -34,11 +34,12 @@ func (s *Space) NewPanel(coords, box []float64, axes []uint8, room []float32) *P
 		scale: 1 / max(Width(box), tiny), norm: s.norm.norm,
 	}
 	b.origin = append(b.fewAxes[:0], box[:s.axes]...)
+	step, scale := s.axes, b.scale
 	for axis, origin := range b.origin {
-		column, at := room[axis*b.count:][:b.count], axis
+		column, at := room[axis*count:][:count], axis
 		for i := range column {
-			column[i] = float32((coords[at] - origin) * b.scale)
-			at += s.axes
+			column[i] = float32((coords[at] - origin) * scale)
+			at += step
 		}
 	}
 	return b

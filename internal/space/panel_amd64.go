@@ -59,6 +59,18 @@ func (r *PairRoom) list(rows []Row) []uint16 {
 //go:noescape
 func listPairsBMI(r *PairRoom, rows []Row) (count int)
 
+func measurePlainly(pairs []Pair, ends []uint16, a, b *Leaf, dim int) {
+	fours := 0
+	if hasAVX2 && len(ends) >= 4 {
+		fours = len(ends) &^ 3
+		measureAVX2(&pairs[:fours][0], &ends[0], fours, a, b, dim)
+	}
+	measurePortably(pairs[fours:], ends[fours:], a, b, dim)
+}
+
+//go:noescape
+func measureAVX2(pairs *Pair, ends *uint16, count int, a, b *Leaf, dim int)
+
 func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uint32) {
 	if !r.panel.inRegisters() || points == 0 {
 		return r.showPortably(run, points, firstTag)

@@ -16,4 +16,8 @@ func (r *Ranking) show(run []float64, points uint64, firstTag uint32) (worst uin
 
 func (r *PairRoom) list(rows []Row) []uint16 { return r.listPortably(rows) }
 
+func measurePlainly(pairs []Pair, ends []uint16, a, b *Leaf, dim int) {
+	measurePortably(pairs, ends, a, b, dim)
+}
+
 func bound(box, coords []float64) { boundPortably(box, coords) }

@@ -136,6 +136,26 @@ func TestVectorCodeMatchesThePortablePath(t *testing.T) {
 	})
 }
 
+func TestVectorDistancesMatchThePortablePath(t *testing.T) {
+	proptest.Check(t, proptest.Cases(200, 2000), func(t *rapid.T) {
+		s := drawPanelScene(t, metric.Euclidean, rapid.IntRange(2, 3).Draw(t, "dim"))
+		leafOf := func(coords []float64) *Leaf {
+			count := min(len(coords)/s.axes, MaxRun)
+			return &Leaf{rapid.SliceOfN(rapid.Uint32Max(MaxPoints), count, count).Draw(t, "indexes"), coords}
+		}
+		a, b := leafOf(s.run), leafOf(s.embeddings)
+		ends := rapid.SliceOf(rapid.Custom(func(t *rapid.T) uint16 {
+			return uint16(rapid.IntRange(0, len(a.Indexes)-1).Draw(t, "a")*MaxRun + rapid.IntRange(0, len(b.Indexes)-1).Draw(t, "b"))
+		})).Draw(t, "ends")
+		got, want := make([]Pair, len(ends)+1), make([]Pair, len(ends)+1)
+		measurePlainly(got, ends, a, b, s.axes)
+		measurePortably(want, ends, a, b, s.axes)
+		if !slices.Equal(got, want) {
+			t.Fatalf("the pairs, and what follows them, are %v; want %v", got, want)
+		}
+	})
+}
+
 func TestVectorRankingsMatchThePortablePath(t *testing.T) {
 	proptest.Check(t, proptest.Cases(200, 2000), func(t *rapid.T) {
 		s, depth := drawPanelScene(t, metric.Euclidean, rapid.IntRange(2, 3).Draw(t, "dim")), rapid.IntRange(2, MaxRankingDepth).Draw(t, "depth")
