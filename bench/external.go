@@ -78,7 +78,7 @@ func (s *scratch) compiled(name string, libraries ...string) (path string) {
 }
 
 // peerCommand returns a command whose allocator keeps the memory that it has
-// touched, as Go's does.
+// touched, so that a repeat takes no page faults.
 func peerCommand(program string, args ...string) *exec.Cmd {
 	cmd := exec.Command(program, args...)
 	// These would hold OpenBLAS to an older processor's instructions.

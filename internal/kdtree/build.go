@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -81,7 +82,7 @@ func (b Builder[K, S]) Balanced(run Run[K]) *Node[K, S] {
 func (b Builder[K, S]) Quick(ctx context.Context, run Run[K]) *Node[K, S] {
 	w := b.firstWorker(ctx, len(run.Keys), space.MaxRun)
 	if b.Axes > fewAxes || len(run.Keys) < leastSorted {
-		return w.build(part[K]{Run: Run[K]{slices.Clone(run.Keys), slices.Clone(run.Coords)}})
+		return w.build(part[K]{Run: Run[K]{slices.Clone(run.Keys), append(huge.Make[float64](len(run.Coords))[:0], run.Coords...)}})
 	}
 	w.sorter = new(runSorter[K])
 	var whole part[K]
