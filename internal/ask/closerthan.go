@@ -14,15 +14,23 @@ type CloserThan struct {
 
 // Answer writes the record of the closest pair.
 func (q *CloserThan) Answer(ctx context.Context, src *Source, to *Reply) error {
+	if src.Tiles != nil {
+		return q.answerInTiles(ctx, src, to)
+	}
 	s, err := src.search(ctx, need{fields: q.Fields})
 	if err != nil {
 		return err
 	}
+	return q.judge(ctx, src, s, func() ([]pair, error) { return s.kClosest(ctx, 1) }, to)
+}
+
+// judge answers by the closest pair, if closest finds one.
+func (q *CloserThan) judge(ctx context.Context, src *Source, s origin, closest func() ([]pair, error), to *Reply) error {
 	eps, err := q.Eps.Under(s.metric())
 	if err != nil {
 		return err
 	}
-	pairs, err := s.kClosest(ctx, 1)
+	pairs, err := closest()
 	switch {
 	case err != nil:
 		return err

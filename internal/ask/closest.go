@@ -18,6 +18,9 @@ type Closest struct {
 
 // Answer writes pair records, closest first.
 func (q *Closest) Answer(ctx context.Context, src *Source, to *Reply) error {
+	if src.Tiles != nil {
+		return q.answerInTiles(ctx, src, to)
+	}
 	var options []query.Option
 	if q.Algorithm != "" {
 		options = append(options, query.WithAlgorithm(q.Algorithm))

@@ -16,8 +16,11 @@ type Groups struct {
 
 // Answer writes group records or member records, the largest group first.
 func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
-	if len(q.Fields) > 0 && !q.Members {
+	switch {
+	case len(q.Fields) > 0 && !q.Members:
 		return UsageError("--fields needs --members")
+	case src.Tiles != nil:
+		return q.answerInTiles(ctx, src, to)
 	}
 	s, err := src.search(ctx, need{fields: q.Fields})
 	if err != nil {
@@ -27,11 +30,7 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 	if err != nil {
 		return err
 	}
-	keys, write := []string{"size", "ids"}, writeGroup
-	if q.Members {
-		keys, write = []string{"group", "id"}, writeMembers
-	}
-	l, err := to.newListing(s.metric(), keys, q.Fields, "")
+	l, write, err := q.newListing(s, to)
 	if err != nil {
 		return err
 	}
@@ -40,7 +39,7 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 		return err
 	}
 	if len(groups) == 0 {
-		to.explainEmpty("no pair is within %v%s", q.Within, src.andMeets())
+		to.explainNoPair(q.Within, src)
 	}
 	find, _ := s.ends()
 	for i, members := range groups {
@@ -49,6 +48,18 @@ func (q *Groups) Answer(ctx context.Context, src *Source, to *Reply) error {
 		}
 	}
 	return l.close()
+}
+
+// A groupWriter writes the records for members of the group with the given number.
+type groupWriter func(ctx context.Context, l *listing, find lookUp, group int, members []ref) error
+
+func (q *Groups) newListing(s origin, to *Reply) (*listing, groupWriter, error) {
+	keys, write := []string{"size", "ids"}, writeGroup
+	if q.Members {
+		keys, write = []string{"group", "id"}, writeMembers
+	}
+	l, err := to.newListing(s.metric(), keys, q.Fields, "")
+	return l, write, err
 }
 
 func writeGroup(ctx context.Context, l *listing, find lookUp, _ int, members []ref) error {

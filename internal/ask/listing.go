@@ -112,7 +112,7 @@ func missingField(name string) string {
 }
 
 // writePairs writes at most limit pairs, or all if limit is 0, and returns how many.
-func (r *Reply) writePairs(ctx context.Context, s search, fields []string, pairs iter.Seq2[pair, error], limit int) (n int, err error) {
+func (r *Reply) writePairs(ctx context.Context, s origin, fields []string, pairs iter.Seq2[pair, error], limit int) (n int, err error) {
 	l, err := r.newListing(s.metric(), []string{"a", "b", "distance"}, fields, "a_", "b_")
 	if err != nil {
 		return 0, err

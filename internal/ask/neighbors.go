@@ -27,6 +27,8 @@ func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
 		return UsageError("--count needs --within")
 	case q.Count && q.K != 0:
 		return UsageError("give -k or --count, not both")
+	case src.Tiles != nil:
+		return q.answerInTiles(ctx, src, to)
 	}
 	s, err := src.searchSets(ctx, need{fields: q.Fields, inRowOrder: q.Count})
 	if err != nil {
@@ -37,7 +39,7 @@ func (q *Neighbors) Answer(ctx context.Context, src *Source, to *Reply) error {
 		return err
 	}
 	if s.a.empty() {
-		to.explainEmpty("%s: no points", src.Name)
+		to.explainNoPoints(src)
 	}
 	if q.Count {
 		return q.writeCounts(ctx, s, radius, to)
@@ -83,7 +85,7 @@ func byRow(points *set, pairs []query.Pair) iter.Seq2[query.Pair, error] {
 }
 
 func (q *Neighbors) writeCounts(ctx context.Context, s *setSearch, radius float64, to *Reply) error {
-	l, err := to.newListing(s.metric(), []string{"id", "count"}, q.Fields, "")
+	l, err := q.newCountListing(s, to)
 	if err != nil {
 		return err
 	}
@@ -93,11 +95,19 @@ func (q *Neighbors) writeCounts(ctx context.Context, s *setSearch, radius float6
 	}
 	find, _ := s.ends()
 	for i, count := range counts {
-		l.begin(output.Text(s.a.ids[i]), output.Int(count))
-		l.include(find, s.a.ref(i))
-		if err := l.end(ctx); err != nil {
+		if err := writeCount(ctx, l, find, s.a.ref(i), count); err != nil {
 			return err
 		}
 	}
 	return l.close()
+}
+
+func (q *Neighbors) newCountListing(s origin, to *Reply) (*listing, error) {
+	return to.newListing(s.metric(), []string{"id", "count"}, q.Fields, "")
+}
+
+func writeCount(ctx context.Context, l *listing, find lookUp, point ref, count int) error {
+	l.begin(output.Text(point.id), output.Int(count))
+	l.include(find, point)
+	return l.end(ctx)
 }

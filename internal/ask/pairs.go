@@ -24,7 +24,10 @@ type Pairs struct {
 
 // Answer writes pair records, or a number.
 func (q *Pairs) Answer(ctx context.Context, src *Source, to *Reply) error {
-	if q.OneToOne {
+	switch {
+	case src.Tiles != nil:
+		return q.answerInTiles(ctx, src, to)
+	case q.OneToOne:
 		return q.match(ctx, src, to)
 	}
 	s, err := src.search(ctx, need{fields: q.Fields, inRowOrder: q.Count || !q.Sort})
@@ -70,10 +73,10 @@ func (q *Pairs) match(ctx context.Context, src *Source, to *Reply) error {
 	return q.write(ctx, src, s, s.named(sequenceOf(matches)), to)
 }
 
-func (q *Pairs) write(ctx context.Context, src *Source, s search, pairs iter.Seq2[pair, error], to *Reply) error {
+func (q *Pairs) write(ctx context.Context, src *Source, s origin, pairs iter.Seq2[pair, error], to *Reply) error {
 	n, err := to.writePairs(ctx, s, q.Fields, pairs, q.Limit)
 	if err == nil && n == 0 {
-		to.explainEmpty("no pair is within %v%s", q.Within, src.andMeets())
+		to.explainNoPair(q.Within, src)
 	}
 	return err
 }

@@ -40,6 +40,12 @@ func (r *Reply) explainEmpty(format string, args ...any) {
 	}
 }
 
+func (r *Reply) explainNoPair(within units.Distance, src *Source) {
+	r.explainEmpty("no pair is within %v%s", within, src.andMeets())
+}
+
+func (r *Reply) explainNoPoints(src *Source) { r.explainEmpty("%s: no points", src.Name) }
+
 // count writes a bare number, which is the same in every format.
 func (r *Reply) count(n int64) error {
 	_, err := fmt.Fprintln(r.Out, n)

@@ -29,11 +29,16 @@ type pair struct {
 
 func (p pair) byID() store.Pair { return store.Pair{A: p.a.id, B: p.b.id, Distance: p.distance} }
 
-// A search finds pairs, in a database's own index or in loaded sets.
-type search interface {
+// An origin is where some pairs were found.
+type origin interface {
 	metric() metric.Metric
 	// ends returns where the two ends of a pair are looked up.
 	ends() (a, b lookUp)
+}
+
+// A search finds pairs, in a database's own index or in loaded sets.
+type search interface {
+	origin
 	kClosest(ctx context.Context, k int) ([]pair, error)
 	// kClosestWithin returns the first k of the pairs within eps.
 	kClosestWithin(ctx context.Context, k int, eps float64) ([]pair, error)

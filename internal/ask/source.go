@@ -31,6 +31,10 @@ type Source struct {
 
 	// With, if set, makes a question about pairs take one end from each source.
 	With *Source
+
+	// Tiles, if set, does the work of the questions that can be put to tiles on disk.
+	// Name is then the path of a data file or a directory, in With too.
+	Tiles Tiler
 }
 
 // A Loader reads a whole data file.

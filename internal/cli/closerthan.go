@@ -11,6 +11,7 @@ func closerThanVerb(f *flagSet) verb {
 	var q ask.CloserThan
 	f.fields(&q.Fields)
 	sources := f.twoSources(pairAcross)
+	f.tiles()
 
 	run := func(ctx context.Context, c *call) (err error) {
 		if q.Eps, err = units.ParseDistance(c.operands[0]); err != nil {

@@ -15,6 +15,7 @@ func closestVerb(f *flagSet) verb {
 	choice(f, &q.Algorithm, "algorithm", "search afresh by `NAME`", query.Algorithms())
 	showStats := f.Bool("stats", false, "search afresh, and print the work done as JSON on standard error")
 	sources := f.twoSources(pairAcross)
+	f.tiles()
 
 	run := func(ctx context.Context, c *call) error {
 		if *showStats {

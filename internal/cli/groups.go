@@ -8,6 +8,7 @@ func groupsVerb(f *flagSet) verb {
 	f.BoolVar(&q.Members, "members", false, "print a record for each member, with its group's number")
 	f.fields(&q.Fields)
 	source := f.sourceWithConditions(bindRadius)
+	f.tiles()
 	f.required = "within"
 
 	return verb{

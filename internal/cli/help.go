@@ -19,6 +19,7 @@ const (
 	ownSection       section = "Flags"
 	conditionSection section = "Conditions, of which all must hold"
 	httpSection      section = "Flags for HTTP"
+	tileSection      section = "Flags for files larger than memory"
 	inputSection     section = "Flags for data files"
 	unlisted         section = "unlisted"
 
@@ -58,7 +59,7 @@ func (a *app) printUsage(cmd *cobra.Command) error {
 	}
 	add("Also", listVerbs(cmd, ""))
 	if a.session == nil || cmd.HasParent() {
-		for _, s := range []section{ownSection, conditionSection, httpSection, inputSection} {
+		for _, s := range []section{ownSection, conditionSection, httpSection, tileSection, inputSection} {
 			add(string(s), listFlags(cmd, s))
 		}
 	}

@@ -12,11 +12,14 @@ import (
 	"github.com/cpdb/cpdb/internal/cli/progress"
 	"github.com/cpdb/cpdb/internal/datafile"
 	"github.com/cpdb/cpdb/internal/output"
+	"github.com/cpdb/cpdb/internal/sysmem"
 	"github.com/cpdb/cpdb/internal/units"
 )
 
 // A dash stands for standard input or output among the operands.
 const dash = "-"
+
+var errDirectory = errors.New("is a directory")
 
 // An inputFile is a data file that is open for reading.
 type inputFile struct {
@@ -48,7 +51,7 @@ func (c *call) openInputFile(ctx context.Context, path string) (*inputFile, erro
 	case err != nil:
 		err = aboutFile(err)
 	case info.IsDir():
-		err = fmt.Errorf("%s: is a directory", f.name)
+		err = fmt.Errorf("%s: %w", f.name, errDirectory)
 	case info.Mode().IsRegular() && holdsDatabase(f.File):
 		err = fmt.Errorf("%s: is a database, not a data file; export writes its points to one", f.name)
 	default:
@@ -91,6 +94,7 @@ func (c *call) loadWith(ctx context.Context, f *inputFile, opts datafile.Options
 	} else {
 		defer c.showReading(f, &opts).End()
 	}
+	opts.Memory = sysmem.Free()
 	points, err := interrupt.Await(ctx, func() (*datafile.Points, error) { return load(ctx, opts) })
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ func neighborsVerb(f *flagSet) verb {
 	f.BoolVar(&q.Count, "count", false, "print how many neighbours each point has within R")
 	f.fields(&q.Fields)
 	sources := f.twoSources("take the neighbours from `SRC2`")
+	f.tiles()
 
 	return verb{
 		use:   "neighbors SRC",

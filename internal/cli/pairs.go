@@ -11,6 +11,7 @@ func pairsVerb(f *flagSet) verb {
 	f.BoolVar(&q.OneToOne, "one-to-one", false, "take the closest pairs first, and each point only once")
 	f.fields(&q.Fields)
 	sources := f.twoSources(pairAcross, bindRadius)
+	f.tiles()
 	f.required = "within"
 
 	return verb{

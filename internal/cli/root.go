@@ -54,7 +54,7 @@ the points move.
 
 DB is the path of a database. SRC is a database or a data file (CSV, JSON,
 GeoJSON, Parquet, Excel and more; - is standard input). A data file is queried
-in memory and leaves nothing on disk.
+in memory, or with --memory in tiles on disk, and leaves nothing behind.
 
 The exit status is 0 when done, 1 for a plain "no" and 2 for an error.`
 
@@ -99,7 +99,7 @@ func (a *app) root() *cobra.Command {
 	if a.session != nil {
 		a.session.AddOwnVerbs(root)
 	} else {
-		root.AddCommand(a.command(shellVerb))
+		root.AddCommand(a.command(shellVerb), tileTaskCommand())
 		root.Long, root.Example, root.Version = about, tour, version()
 	}
 	refuseUnknownTopics(root)

@@ -16,7 +16,12 @@ func answering(q ask.Question, flags *sourceFlags) func(context.Context, *call) 
 
 // answer puts q to the subject and prints the answer.
 func (c *call) answer(ctx context.Context, q ask.Question, flags *sourceFlags) error {
-	return c.withSource(flags, func(src *ask.Source) error { return q.Answer(ctx, src, c.reply()) })
+	return c.withSource(flags, func(src *ask.Source) error {
+		if flags.tiles.wanted() {
+			return c.answerInTiles(ctx, q, src, flags)
+		}
+		return flags.tiles.advise(q.Answer(ctx, src, c.reply()))
+	})
 }
 
 // withSource opens the sources of a question, for as long as use runs.

@@ -35,6 +35,7 @@ func bindInput(f *flagSet, in *datafile.Options) {
 type sourceFlags struct {
 	input   datafile.Options
 	binders []binder
+	tiles   *tileFlags // nil unless the verb can work in tiles
 
 	with string // the second source, if any
 	// overrides are the flags for the second source alone, as they came, without their prefix.

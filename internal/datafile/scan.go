@@ -9,7 +9,6 @@ import (
 
 // Scan is [Load] for a file that may not fit in memory. It passes take the points in
 // batches of about batchBytes, each valid until take returns, and the last perhaps empty.
-// If take returns [SkipRest], the result describes the file as far as it was read.
 //
 // Only the whole file can settle its ids, so that is left to the caller: a batch has the
 // text of the id column, if there is one, whether or not it repeats or can be an id.
@@ -24,17 +23,11 @@ func Scan(ctx context.Context, name string, r io.Reader, opts Options, batchByte
 		l.finishPoints()
 		err = take(l.points)
 	}
-	if errors.Is(err, SkipRest) {
-		err = nil
-	}
 	if err = errors.Join(err, l.src.Close()); err != nil {
 		return nil, err
 	}
 	return l.scanned(), nil
 }
-
-// SkipRest ends a [Scan] early, without an error.
-var SkipRest = errors.New("skip the rest of the file") //nolint:errname,revive,staticcheck // It is no error, like fs.SkipAll.
 
 // Scanned is what [Scan] has learned of a file.
 type Scanned struct {
@@ -86,5 +79,14 @@ func (l *loader) handOverIfFull() error {
 
 func (a *arena) emptied() arena { return arena{a.bytes[:0], a.ends[:0]} }
 
-// Line returns the line of the file that point i is on.
-func (p *Points) Line(i int) int { return p.lines.at(i) }
+// A BatchRow is a point of a batch, and where it is in the file. Its slices are views.
+type BatchRow struct {
+	Number, Line int
+	ID, Data     []byte
+	Coords       []float64
+}
+
+// Row returns point i of a batch.
+func (p *Points) Row(i int) BatchRow {
+	return BatchRow{p.rowNumbers.at(i), p.lines.at(i), p.ids.at(i), p.data.at(i), p.Coords[i*p.Dim:][:p.Dim]}
+}

@@ -38,6 +38,9 @@ type encoder interface {
 	// flush appends any records that were held back.
 	flush(dst []byte) []byte
 	end(dst []byte) []byte
+	// afterTexts returns what follows the last text of a record that ends in Texts, and nextText appends one more.
+	afterTexts() string
+	nextText(dst []byte, text string) []byte
 }
 
 // spillAt is how many bytes a Writer gathers before it writes.

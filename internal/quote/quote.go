@@ -33,7 +33,7 @@ func List(names []string) string {
 
 // ForShell quotes s, if need be, so that it can be pasted after a flag.
 func ForShell(s string) string {
-	if strings.ContainsAny(s, " \t\"'()[]{}<>&|;*?$`\\#!") {
+	if s == "" || strings.ContainsAny(s, " \t\n\r\"'()[]{}<>&|;*?$`\\#!~") {
 		return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"
 	}
 	return s

@@ -46,7 +46,7 @@ type Task struct {
 	end         func()
 }
 
-// Wait starts a task whose progress cannot be measured.
+// Wait starts a task whose progress has no units.
 func (l *Line) Wait(label string) *Task { return l.Start(label, nil) }
 
 // Start starts a task that is measured in the units that amount prints. Tasks
@@ -81,6 +81,12 @@ func (l *Line) Start(label string, amount func(int64) string) *Task {
 func (t *Task) Set(done, total int64) {
 	t.total.Store(total)
 	t.done.Store(done)
+}
+
+// SetShare is Set for a task that has no units, with a share from 0 to 1.
+func (t *Task) SetShare(share float64) {
+	const whole = 1 << 20
+	t.Set(int64(share*whole), whole)
 }
 
 // End takes the task off the line.
@@ -132,13 +138,16 @@ func (t *Task) figures(elapsed time.Duration) string {
 	if done == 0 {
 		return elapsed.Round(refresh).String()
 	}
-	rate := t.amount(int64(float64(done)/elapsed.Seconds())) + "/s"
+	rate := ""
+	if t.amount != nil {
+		rate = "  " + t.amount(int64(float64(done)/elapsed.Seconds())) + "/s"
+	}
 	if total == 0 {
-		return t.amount(done) + "  " + rate
+		return t.amount(done) + rate
 	}
 	share := min(float64(done)/float64(total), 1)
 	left := time.Duration(float64(elapsed) * (1 - share) / share)
-	return fmt.Sprintf("[%-*s] %3d%%  %s  %s left",
+	return fmt.Sprintf("[%-*s] %3d%%%s  %s left",
 		barWidth, strings.Repeat("=", int(share*barWidth)), int(share*100), rate, left.Round(time.Second))
 }
 

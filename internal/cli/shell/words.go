@@ -70,3 +70,9 @@ func texts(words []word) []string {
 	}
 	return all
 }
+
+// Split returns the words of a line, as the shell reads them.
+func Split(line string) ([]string, error) {
+	words, err := splitWords(line)
+	return texts(words), err
+}
