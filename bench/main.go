@@ -66,7 +66,7 @@ func main() {
 func contests() []contest {
 	return slices.Concat(
 		closestContests(), pairsContests(), withinContests(), nearestContests(), vectorContests(), periodicContests(),
-		commandContests(), smallContests(),
+		commandContests(), tileContests(), smallContests(),
 		trackerContests(), storeContests(), neighborContests(), csvContests(),
 		trackContests(), hostileContests(), liveContests(), onePlaceContests(), churnContests(), alertContests(), closedContests(),
 		conditionContests(),
