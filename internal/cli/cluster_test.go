@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -36,7 +37,7 @@ func outputOf(t *testing.T, name string, args ...string) string {
 	t.Helper()
 	var notes strings.Builder
 	cmd := exec.CommandContext(t.Context(), name, args...)
-	cmd.Stderr = &notes
+	cmd.Env, cmd.Stderr = append(os.Environ(), raceSetting), &notes
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatalf("%s %q: %v\n%s", name, args, err, &notes)
@@ -93,11 +94,12 @@ func TestCluster(t *testing.T) {
 	succeed(t, err)
 	node, err := strconv.Atoi(strings.TrimSpace(string(text)))
 	succeed(t, err)
+	midway := regexp.MustCompile("scatter|join|cross")
 	await(func() bool {
 		if queued() == "" {
 			t.Fatal("the jobs ended before a node could be killed")
 		}
-		return strings.Contains(queued("--states=running", "--nodelist=n1", "--format=%j"), "-join-")
+		return midway.MatchString(queued("--states=running", "--nodelist=n1", "--format=%j"))
 	})
 	succeed(t, syscall.Kill(node, syscall.SIGKILL))
 	if got := outputOf(t, "cpdb", onCluster("--slurm")...); got != want {

@@ -63,8 +63,8 @@ func (l Limits) Hold() (release func()) {
 func (l Limits) blockRoom() int64  { return l.Room / 4 * 3 }
 func (l Limits) answerRoom() int64 { return l.Room / 4 }
 
-// What package query and its caller hold, in bytes, rounded up from the worst
-// that the inputs of the tests and the benchmark have shown.
+// Estimates of what package query and its caller hold, in bytes: the order by id, copies of
+// the coordinates, a grid or a tree. An error in them eats into the room that is left for garbage.
 const (
 	bytesPerPoint     = 112
 	bytesPerAxis      = 24
