@@ -10,7 +10,6 @@ import (
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/output"
-	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
@@ -35,9 +34,8 @@ type listing struct {
 // once for each prefix.
 func (r *Reply) newListing(m metric.Metric, keys, fields []string, prefixes ...string) (*listing, error) {
 	style := r.Style(m)
-	if style.Format == output.GeoJSON && !units.IsLonLat(m) {
-		return nil, fmt.Errorf("GeoJSON holds longitudes and latitudes, but the metric here is %v; choose another --format",
-			cmp.Or(m, metric.Euclidean))
+	if err := style.Check(); err != nil {
+		return nil, err
 	}
 	var distinct column.Names
 	distinct.Add(fields...)

@@ -25,7 +25,8 @@ type tiledAnswer struct {
 
 func (s *Source) inTiles(ctx context.Context, q tile.Question, fields []string, to *Reply) (*tiledAnswer, error) {
 	job := tile.Job{Question: q}
-	job.Whole = len(fields) > 0 || to.Format == output.GeoJSON
+	job.OnMap = to.Format == output.GeoJSON
+	job.Whole = len(fields) > 0 || job.OnMap
 	for source := s; source != nil; source = source.With {
 		input := source.inputFor(need{fields: fields})
 		if err := input.Conditions.Check(); err != nil {
@@ -111,6 +112,9 @@ func (q *Pairs) answerInTiles(ctx context.Context, src *Source, to *Reply) error
 		asked.Kind, asked.K = tile.Count, 0
 	case q.Sort:
 		asked.Kind = tile.Ranked
+	}
+	if q.Count {
+		to = &Reply{Out: to.Out} // A number has no format.
 	}
 	a, err := src.inTiles(ctx, asked, q.Fields, to)
 	switch {

@@ -3,8 +3,11 @@
 package output
 
 import (
+	"cmp"
+	"fmt"
 	"io"
 
+	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -30,6 +33,15 @@ type Style struct {
 	Format  Format
 	Metric  metric.Metric // gives a table's distances their unit
 	NoGuard bool          // leave CSV values that look like formulas as they are
+}
+
+// Check refuses a format that cannot show the places of the metric.
+func (s Style) Check() error {
+	if s.Format == GeoJSON && !units.IsLonLat(s.Metric) {
+		return fmt.Errorf("GeoJSON holds longitudes and latitudes, but the metric here is %v; choose another --format",
+			cmp.Or(s.Metric, metric.Euclidean))
+	}
+	return nil
 }
 
 // An encoder appends the text of records to a buffer.

@@ -93,14 +93,14 @@ func (a *Answer) open() (err error) {
 		steps = []string{linkStep}
 	}
 	for _, step := range steps {
-		outputs, err := outputsOf[joinReport](a.shelf, step)
+		results, err := resultsOf[joinReport](a.shelf, step)
 		if err != nil {
 			return err
 		}
-		for _, o := range outputs {
+		for _, o := range results {
 			a.Pairs += o.report.Pairs
 		}
-		parts, err := partsOf(outputs, func(r *joinReport) []int { return r.Answers })
+		parts, err := partsOf(results, func(r *joinReport) []int { return r.Answers })
 		if err != nil {
 			return err
 		}
@@ -110,11 +110,11 @@ func (a *Answer) open() (err error) {
 }
 
 func (a *Answer) gatherNotes() error {
-	reads, err := outputsOf[readReport](a.shelf, readStep)
+	reads, err := resultsOf[readReport](a.shelf, readStep)
 	if err != nil {
 		return err
 	}
-	scatters, err := outputsOf[scatterReport](a.shelf, scatterStep)
+	scatters, err := resultsOf[scatterReport](a.shelf, scatterStep)
 	if err != nil {
 		return err
 	}

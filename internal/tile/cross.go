@@ -20,7 +20,7 @@ func (t *task) cross() (*joinReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	joins, err := outputsOf[joinReport](t.shelf, joinStep)
+	joins, err := resultsOf[joinReport](t.shelf, joinStep)
 	if err != nil {
 		return nil, err
 	}

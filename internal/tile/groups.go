@@ -118,11 +118,11 @@ func (f *forest) link(record []byte) error {
 
 // link writes the members of all groups, in the order of the answer.
 func (t *task) link() (_ *joinReport, err error) {
-	joins, err := outputsOf[joinReport](t.shelf, joinStep)
+	joins, err := resultsOf[joinReport](t.shelf, joinStep)
 	if err != nil {
 		return nil, err
 	}
-	crosses, err := outputsOf[joinReport](t.shelf, crossStep)
+	crosses, err := resultsOf[joinReport](t.shelf, crossStep)
 	if err != nil {
 		return nil, err
 	}

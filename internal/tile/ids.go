@@ -108,7 +108,7 @@ func (s *scatterer) inOrderOfID(bucket spill.Parts, visit spill.Visitor) error {
 
 // settleIDs completes a plan with the repeats that scatter has found, as [datafile.Load]
 // would deal with them. It returns any warning for each source.
-func (r *Run) settleIDs(p *plan, scatters []output[scatterReport]) (warnings []string, err error) {
+func (r *Run) settleIDs(p *plan, scatters []result[scatterReport]) (warnings []string, err error) {
 	warnings = make([]string, len(p.Sources))
 	for i, source := range r.Job.Sources {
 		var found repeats

@@ -112,7 +112,7 @@ func (t *task) join() (*joinReport, error) {
 	if err != nil {
 		return nil, err
 	}
-	scatters, err := outputsOf[scatterReport](t.shelf, scatterStep)
+	scatters, err := resultsOf[scatterReport](t.shelf, scatterStep)
 	if err != nil {
 		return nil, err
 	}

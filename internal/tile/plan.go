@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/space"
@@ -53,11 +54,11 @@ type filePlan struct {
 func (p *plan) ordinal(of *point) int64 { return p.Files[of.file].RowsBefore + of.row }
 
 func (s *shelf) loadPlan() (*plan, error) {
-	outputs, err := outputsOf[plan](s, planStep)
+	results, err := resultsOf[plan](s, planStep)
 	if err != nil {
 		return nil, err
 	}
-	p := &outputs[0].report
+	p := &results[0].report
 	m, err := parseMetric(p.Metric)
 	if err != nil {
 		return nil, err
@@ -67,7 +68,7 @@ func (s *shelf) loadPlan() (*plan, error) {
 }
 
 func (t *task) makePlan() (*plan, error) {
-	reads, err := outputsOf[readReport](t.shelf, readStep)
+	reads, err := resultsOf[readReport](t.shelf, readStep)
 	if err != nil {
 		return nil, err
 	}
@@ -121,6 +122,9 @@ func (r *Run) describe(files []fileReport) (*plan, error) {
 		if p.Eps, err = within.Under(p.space.Metric); err != nil {
 			return nil, err
 		}
+	}
+	if err := (output.Style{Format: output.GeoJSON, Metric: p.space.Metric}).Check(); r.Job.OnMap && err != nil {
+		return nil, err
 	}
 	return p, r.setPointCost(p, points)
 }
@@ -212,7 +216,7 @@ func (r *Run) countTiles(p *plan, files []fileReport) int {
 }
 
 // sampleOf returns the embeddings of a random sample of all the points.
-func (t *task) sampleOf(reads []output[readReport], sp *space.Space, tiles int) ([][]float64, error) {
+func (t *task) sampleOf(reads []result[readReport], sp *space.Space, tiles int) ([][]float64, error) {
 	const perTile = 2048
 	s := newSample(min(perTile*tiles, mostSampled), t.Limits.Room/3, sp.Dim)
 	for _, read := range reads {

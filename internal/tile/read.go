@@ -166,8 +166,8 @@ func (f *fileReport) add(batch *datafile.Points) {
 	}
 }
 
-// fileReports returns the reports of a step's outputs in the order of the files.
-func fileReports(reads []output[readReport]) (files []fileReport) {
+// fileReports returns the reports of a step's results in the order of the files.
+func fileReports(reads []result[readReport]) (files []fileReport) {
 	for i := 0; i/len(reads) < len(reads[i%len(reads)].report.Files); i++ {
 		files = append(files, reads[i%len(reads)].report.Files[i/len(reads)])
 	}

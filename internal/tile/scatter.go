@@ -13,7 +13,7 @@ type scatterer struct {
 }
 
 func (t *task) scatter() (*scatterReport, error) {
-	reads, err := outputsOf[readReport](t.shelf, readStep)
+	reads, err := resultsOf[readReport](t.shelf, readStep)
 	if err != nil {
 		return nil, err
 	}

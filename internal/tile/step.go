@@ -200,16 +200,16 @@ type shelf struct {
 	open []*spill.File
 }
 
-// An output is the file of a finished task.
-type output[Report any] struct {
+// A result is the file of a finished task.
+type result[Report any] struct {
 	*spill.File
 	report Report
 }
 
-// outputsOf opens the files of all the tasks of a step.
-func outputsOf[Report any](s *shelf, step string) ([]output[Report], error) {
-	outputs := make([]output[Report], s.tasks(step))
-	for number := range outputs {
+// resultsOf opens the files of all the tasks of a step.
+func resultsOf[Report any](s *shelf, step string) ([]result[Report], error) {
+	results := make([]result[Report], s.tasks(step))
+	for number := range results {
 		name := taskName(step, number)
 		f, report, err := spill.Open(s.path(name), s.label(name))
 		if errors.Is(err, fs.ErrNotExist) {
@@ -217,19 +217,19 @@ func outputsOf[Report any](s *shelf, step string) ([]output[Report], error) {
 		} else if err != nil {
 			return nil, err
 		}
-		s.open, outputs[number].File = append(s.open, f), f
-		if err := gob.NewDecoder(bytes.NewReader(report)).Decode(&outputs[number].report); err != nil {
+		s.open, results[number].File = append(s.open, f), f
+		if err := gob.NewDecoder(bytes.NewReader(report)).Decode(&results[number].report); err != nil {
 			return nil, fmt.Errorf("%s: %w", s.path(name), err)
 		}
 	}
-	return outputs, nil
+	return results, nil
 }
 
-// partsOf returns the parts that choose names in each of some outputs.
-func partsOf[Report any](outputs []output[Report], choose func(*Report) []int) (parts spill.Parts, err error) {
-	for i := range outputs {
-		for _, number := range choose(&outputs[i].report) {
-			part, err := outputs[i].Part(number)
+// partsOf returns the parts that choose names in each of some results.
+func partsOf[Report any](results []result[Report], choose func(*Report) []int) (parts spill.Parts, err error) {
+	for i := range results {
+		for _, number := range choose(&results[i].report) {
+			part, err := results[i].Part(number)
 			if err != nil {
 				return nil, err
 			}
@@ -239,9 +239,9 @@ func partsOf[Report any](outputs []output[Report], choose func(*Report) []int) (
 	return parts, nil
 }
 
-// partOfEach returns the part that has the given number in each of some outputs.
-func partOfEach[Report any](outputs []output[Report], number int) (spill.Parts, error) {
-	return partsOf(outputs, func(*Report) []int { return []int{number} })
+// partOfEach returns the part that has the given number in each of some results.
+func partOfEach[Report any](results []result[Report], number int) (spill.Parts, error) {
+	return partsOf(results, func(*Report) []int { return []int{number} })
 }
 
 // temporary returns the space for one of n sorts, merges and arrays that share a task's room.

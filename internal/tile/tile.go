@@ -44,6 +44,7 @@ type Question struct {
 	Within string // as typed; "" is any distance
 	K      int    // the most pairs, or 0 for all; for Nearest, the most for each point
 	Whole  bool   // the answer needs its points' coordinates and data
+	OnMap  bool   // it is for GeoJSON, which is better refused before the work than after
 }
 
 // A Kind says what the records of an answer are.
