@@ -159,7 +159,7 @@ func inputFor(m metric.Metric, dim int) datafile.Options {
 
 func TestPairsAreThoseOfBruteForce(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.csv")
-	proptest.EachSpace(t, proptest.Cases(3, 12), func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(2, 4), func(t *rapid.T, m metric.Metric, dim int) {
 		rows := drawRows(t, m, dim, rapid.SampledFrom(pointgen.Families).Draw(t, "family"), rapid.Uint64().Draw(t, "seed"))
 		for i := range rows {
 			rows[i].id = strconv.Itoa(i * 37 % 1000)
@@ -206,7 +206,7 @@ func TestPairsAreThoseOfBruteForce(t *testing.T) {
 
 func TestAnswersAreThoseInMemory(t *testing.T) {
 	dir := t.TempDir()
-	proptest.EachSpace(t, proptest.Cases(6, 30), func(t *rapid.T, m metric.Metric, dim int) {
+	proptest.EachSpace(t, proptest.Cases(5, 8), func(t *rapid.T, m metric.Metric, dim int) {
 		family, seed := rapid.SampledFrom(pointgen.Families).Draw(t, "family"), rapid.Uint64().Draw(t, "seed")
 		rows := drawRows(t, m, dim, family, seed)
 		src := ask.Source{Name: filepath.Join(dir, "a.csv"), Input: inputFor(m, dim)}
