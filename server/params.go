@@ -50,6 +50,17 @@ func (p *params) count(value *int, name, usage string) {
 	}).kind = "integer"
 }
 
+// seq declares the number of a commit, which stays nil unless it is given.
+func (p *params) seq(value **uint64, name, usage string) {
+	parsed(p, value, name, usage, func(text string) (*uint64, error) {
+		seq, err := strconv.ParseUint(text, 10, 64)
+		if err != nil {
+			return nil, errors.New("give a whole number, 0 or more")
+		}
+		return &seq, nil
+	}).kind = "integer"
+}
+
 // flag declares a parameter that is true if it stands alone.
 func (p *params) flag(value *bool, name, usage string) {
 	parsed(p, value, name, usage, func(text string) (bool, error) {

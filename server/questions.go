@@ -16,8 +16,10 @@ func (h *handler) questionRoutes() []route {
 		{pattern: "GET /v1/pairs", summary: "List every pair within a distance", answer: "PairsOrCount", define: h.pairs},
 		{pattern: "GET /v1/groups", summary: "List the groups that pairs within a distance link", answer: "Groups", define: h.groups},
 		{pattern: "GET /v1/neighbors", summary: "List the nearest others of every point", answer: "PairsOrCounts", define: h.neighbors},
+		{pattern: "GET /v1/thin", summary: "List the points without their near duplicates", answer: "Points", define: h.thin},
 		{pattern: "GET /v1/nearest", summary: "List the points nearest to a point or a place", answer: "Neighbors", define: h.nearest},
 		{pattern: "GET /v1/in-box", summary: "List the points in a box", answer: "PointsOrCount", define: h.inBox},
+		{pattern: "GET /v1/history", summary: "List the stored changes of the closest pair", answer: "History", define: h.history},
 		{pattern: "GET /v1/alerts", summary: "List the stored alerts", answer: "Alerts", define: h.asking(ask.Alerts{})},
 		{pattern: "GET /v1/points/{id}", summary: "Get one point", answer: "Point", define: plain(h.getPoint)},
 	}
@@ -32,8 +34,13 @@ func (h *handler) asking(q ask.Question) definition {
 
 // pairInput declares the parameters that every question about pairs has.
 func (p *params) pairInput(fields *[]string) *datafile.Options {
-	var input datafile.Options
 	p.fields(fields)
+	return p.input()
+}
+
+// input declares the conditions, and what becomes of points that they cannot read.
+func (p *params) input() *datafile.Options {
+	var input datafile.Options
 	p.conditions(&input.Conditions)
 	p.flag(&input.SkipBad, "skip-bad", "leave out the points whose values a condition cannot read")
 	return &input
@@ -97,6 +104,24 @@ func (h *handler) neighbors(p *params) action {
 			return errAnswerTooLarge
 		}
 		return h.answer(w, r, &q, *input, heavy)
+	}
+}
+
+func (h *handler) thin(p *params) action {
+	var q ask.Thin
+	p.distance(&q.Within, "within", "drop a point if a kept one is at most this far away").required = true
+	p.text(&q.KeepLowest, "keep-lowest", "let the points with the lowest value in this column go first")
+	p.text(&q.KeepHighest, "keep-highest", "let the points with the highest value in this column go first")
+	p.flag(&q.Dropped, "dropped", "list the points that are dropped instead")
+	input := p.input()
+	return func(w http.ResponseWriter, r *http.Request) error { return h.answer(w, r, &q, *input, heavy) }
+}
+
+func (h *handler) history(p *params) action {
+	var q ask.History
+	p.seq(&q.Since, "since", "list only the events after this commit")
+	return func(w http.ResponseWriter, r *http.Request) error {
+		return h.answer(w, r, &q, datafile.Options{}, heavy)
 	}
 }
 
