@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
 )
@@ -23,16 +24,18 @@ func FuzzLoggedCommit(f *testing.F) {
 		f.Add(append(dbfile.AppendHead(nil, 5, &notes), b.writes...))
 	}
 	f.Fuzz(func(t *testing.T, record []byte) {
-		db := mustOpenMemory(t, nil)
-		_, err := db.AddAlert(t.Context(), Alert{Name: "near", Within: 2, Leave: 3, Conditions: Conditions{Same: []string{"g"}}})
+		// With a clock of its own, no goroutine expires points. None does during recovery either.
+		db, err := openMemory(&Options{}, tuning{now: time.Now})
+		mustCloseLater(t, db, err)
+		_, err = db.AddAlert(t.Context(), Alert{Name: "near", Within: 2, Leave: 3, Conditions: Conditions{Same: []string{"g"}}})
 		mustDo(t, err)
 		for i, id := range []string{"a", "b", "c"} {
 			mustDo(t, db.Put(Point{ID: id, Coords: []float64{float64(i * i), 0}, Data: []byte(`{"g":1,"h":1}`)}))
 		}
 		s := &db.state
-		time, notes, writes, err := dbfile.SplitCommit(record)
+		at, notes, writes, err := dbfile.SplitCommit(record)
 		if err == nil {
-			err = db.replayCommit(&commit{seq: s.meta.Seq + 1, time: time, notes: notes, writes: writes})
+			err = db.replayCommit(&commit{seq: s.meta.Seq + 1, time: at, notes: notes, writes: writes})
 		}
 		if !errors.Is(err, ErrCorrupt) && !errors.Is(err, ErrVersion) {
 			mustDo(t, err)

@@ -155,6 +155,7 @@ func TestSmallQuestionsCopyFewPoints(t *testing.T) {
 func TestASteadyMoveAllocatesNothing(t *testing.T) {
 	s, rng, coords := loaded(t, pointgen.Uniform, 20000), rand.New(rand.NewPCG(3, 0)), make([]float64, 2)
 	allocations := testing.AllocsPerRun(2000, func() {
+		settle(s) // A move is not steady while a rebuild follows it.
 		coords[0], coords[1] = rng.Float64(), rng.Float64()
 		s.Put(s.ID(rng.IntN(s.Len())), coords)
 		s.Closest()
