@@ -12,9 +12,9 @@ import (
 
 // The chart's layout, in pixels, and its colors.
 const (
-	chartWidth, chartMargin = 920, 16
-	peerColumn              = 312
-	barsLeft, barsRight     = 490, 860
+	chartWidth, chartMargin = 1120, 16
+	peerColumn              = 512
+	barsLeft, barsRight     = 690, 1060
 	barsTop, rowHeight      = 96, 24
 
 	ink, faintInk, rule         = "#1f2328", "#59636e", "#d8dee4"
@@ -35,7 +35,8 @@ func chart(results []result, points int) []byte {
 	}
 	d := &drawing{least: 1, most: 10}
 	for _, r := range results {
-		for _, ratio := range []float64{r.allCores.advantage(), r.oneCore.advantage()} {
+		all, one := r.advantages()
+		for _, ratio := range []float64{all, one} {
 			d.least, d.most = min(d.least, ratio/1.2), max(d.most, ratio)
 		}
 	}
@@ -52,7 +53,16 @@ func chart(results []result, points int) []byte {
 	return d.svg.Bytes()
 }
 
-func (c costs) advantage() float64 { return c.peer / c.cpdb }
+// advantages returns the ratios on all cores and on one. A ratio that was not measured is 1, which has no bar.
+func (r result) advantages() (all, one float64) {
+	ratio := func(c costs) float64 {
+		if c.cpdb == 0 || c.peer == 0 {
+			return 1
+		}
+		return c.peer / c.cpdb
+	}
+	return ratio(r.allCores), ratio(r.oneCore)
+}
 
 func (d *drawing) heading(points int) {
 	d.text(chartMargin, 28, ink, `font-size="17" font-weight="bold"`, "How many times as fast, or as small, as each peer")
@@ -82,7 +92,7 @@ func (d *drawing) axis(bottom int) {
 
 // row draws bars that start at parity, and go left where the peer wins.
 func (d *drawing) row(r result, top int) {
-	all, one := r.allCores.advantage(), r.oneCore.advantage()
+	all, one := r.advantages()
 	d.text(chartMargin, top+16, ink, "", strings.ReplaceAll(r.work, "`", ""))
 	d.text(peerColumn, top+16, faintInk, "", r.opponent())
 	d.box(d.x(1), d.x(all), top+4, 10, allCoresColor)
