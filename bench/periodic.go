@@ -21,7 +21,7 @@ func periodicContests() []contest {
 				return joinsOf(periodicCube(l.n)), joinsOf(generate(pointgen.Uniform, l.n, 3))
 			},
 		},
-		againstSciPy("periodic-pairs", "pairs there, one neighbour a point", target{}, 0, func(n int) (query.Points, float64) {
+		againstSciPy("periodic-pairs", "pairs in a periodic cube, one neighbour a point", target{}, 0, func(n int) (query.Points, float64) {
 			return periodicCube(n), radiusInCube(1, n)
 		}),
 	}

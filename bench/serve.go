@@ -29,7 +29,7 @@ func serveContests() []contest {
 	const geoadd, geosearch = "Redis GEOADD", "Redis GEOSEARCH"
 	return []contest{{
 		rows: []row{
-			{name: "serve-batch", work: "`cpdb serve` with an alert and a listener: a move, in batches of 64 from 50 clients", against: geoadd, target: timesAsFast(1)},
+			{name: "serve-batch", work: "`cpdb serve` with an alert: a move, in batches of 64 from 50 clients", against: geoadd, target: timesAsFast(1)},
 			{name: "serve-single", work: "the same, each move a request", against: geoadd},
 			{name: "serve-query-p50", work: "the 10 or so points near a place, for one client: the median", against: geosearch},
 			{name: "serve-query-p99", work: "the same: 99%", against: geosearch},
