@@ -4,7 +4,6 @@ import (
 	"context"
 	"iter"
 	"slices"
-	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/internal/prefetch"
@@ -83,8 +82,8 @@ func (s *setSearch) named(pairs iter.Seq2[query.Pair, error]) iter.Seq2[pair, er
 			}
 			ready := batch[:len(found)]
 			for i := range ready {
-				prefetch.Of(unsafe.StringData(ready[i].a.id))
-				prefetch.Of(unsafe.StringData(ready[i].b.id))
+				prefetch.Text(ready[i].a.id)
+				prefetch.Text(ready[i].b.id)
 			}
 			found = found[:0]
 			for _, p := range ready {
