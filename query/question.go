@@ -147,24 +147,19 @@ func (q *question) eachWithin(ctx context.Context, yield func(Pair, error) bool)
 		q.work, err = classic.PairsWithin(ctx, q.pts, q.radius, func(p space.Pair) bool { return yield(q.export(p), nil) })
 		return err
 	}
-	stopped := false
-	err = q.join.BatchesWithin(ctx, q.radius, func(batch []space.Pair) bool {
+	// Taking batches spares each pair a call, and most of them a look at the context.
+	return q.join.BatchesWithin(ctx, q.radius, func(batch []space.Pair) bool {
 		mayEnd := ctx.Done() != nil
 		for _, p := range batch {
 			if mayEnd && ctx.Err() != nil {
-				return false
+				break
 			}
 			if !yield(q.export(p), nil) {
-				stopped = true
 				return false
 			}
 		}
 		return true
 	})
-	if stopped {
-		return nil
-	}
-	return err
 }
 
 func (q *question) countWithin(ctx context.Context) (count int64, err error) {

@@ -14,27 +14,21 @@ const streamBatch = 2048
 // caller's goroutine. If yield returns false it stops, with no error. Workers
 // run at most a few batches ahead, and have ended by the time it returns.
 func (j *Join) EachWithin(ctx context.Context, eps float64, yield func(space.Pair) bool) error {
-	wanted := true
-	err := j.BatchesWithin(ctx, eps, func(batch []space.Pair) bool {
+	return j.BatchesWithin(ctx, eps, func(batch []space.Pair) bool {
 		for _, pair := range batch {
 			if ctx.Err() != nil {
-				return false
+				break
 			}
 			if !yield(pair) {
-				wanted = false
 				return false
 			}
 		}
 		return true
 	})
-	if !wanted {
-		return nil
-	}
-	return err
 }
 
 // BatchesWithin is EachWithin for many pairs at a time, which are valid until yield
-// returns. It returns the context's error even if yield has stopped it.
+// returns.
 func (j *Join) BatchesWithin(ctx context.Context, eps float64, yield func([]space.Pair) bool) error {
 	working, stop := context.WithCancel(ctx)
 	b := belt{full: make(chan []space.Pair, 4*j.workers), empty: make(chan []space.Pair, 8*j.workers)}
@@ -45,8 +39,11 @@ func (j *Join) BatchesWithin(ctx context.Context, eps float64, yield func([]spac
 		}
 	}()
 	for batch := range b.full {
-		if !yield(batch) {
+		if ctx.Err() != nil {
 			break
+		}
+		if !yield(batch) {
+			return nil
 		}
 		b.recycle(batch)
 	}
