@@ -8,11 +8,12 @@ import (
 )
 
 // MarshalBinary encodes the batch, with its frame and bookmark, so that another
-// process can apply it. The encoding is that of the log.
+// process can apply it. Later releases can decode it too.
 func (b *Batch) MarshalBinary() ([]byte, error) {
 	if b.err != nil {
 		return nil, b.err
 	}
+	// It is a record of the log at time 0. Another encoding must start with another number.
 	return append(dbfile.AppendHead(nil, 0, &b.notes), b.writes...), nil
 }
 
@@ -20,8 +21,8 @@ func (b *Batch) MarshalBinary() ([]byte, error) {
 // or returns [ErrInvalid].
 func (b *Batch) UnmarshalBinary(data []byte) error {
 	malformed := space.Invalidf("the data is not an encoded batch")
-	_, notes, writes, err := dbfile.SplitCommit(data)
-	if err != nil || notes.OwnTime || notes.Change != nil || len(writes) > MaxBatchBytes {
+	at, notes, writes, err := dbfile.SplitCommit(data)
+	if err != nil || at != 0 || notes.OwnTime || notes.Change != nil || len(writes) > MaxBatchBytes {
 		return malformed
 	}
 	decoded := Batch{writes: bytes.Clone(writes)}
