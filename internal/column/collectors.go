@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/cpdb/cpdb/internal/grow"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
 )
@@ -29,14 +29,8 @@ func (u *Use) use() *Use { return u }
 
 func (u *Use) observe() { u.parser.observe(&u.Value) }
 
-// push is append, but it doubles a full slice. Left to itself, append grows
-// a large one by a quarter, and so copies it several times as often.
-func push[T any](s []T, values ...T) []T {
-	if len(s)+len(values) > cap(s) {
-		s = slices.Grow(s, len(s)+len(values))
-	}
-	return append(s, values...)
-}
+// push is append, but it doubles a full slice.
+func push[T any](s []T, values ...T) []T { return append(grow.Room(s, len(values)), values...) }
 
 // A keyColumn is for --same or --different. Until the end it holds no pointers for the garbage collector to follow.
 type keyColumn struct {

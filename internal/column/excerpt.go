@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/rawjson"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -139,7 +140,7 @@ func (p pairPart) appendValue(dst []byte, v Value) []byte {
 	fresh := p.near.parser // so that nothing is learned
 	if !p.near.IsTime {
 		if x, err := fresh.number(&v); err == nil {
-			return binary.LittleEndian.AppendUint64(dst, math.Float64bits(x))
+			return rawbytes.AppendFloat(dst, x)
 		}
 	} else if t, err := fresh.time(&v); err == nil {
 		if nanos, err := nanoseconds(t); err == nil {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -40,7 +41,7 @@ type EventFields struct {
 }
 
 func (a *Alert) append(b []byte) []byte {
-	b = appendFloat(appendFloat(appendSized(b, a.Name), a.Within), a.Leave)
+	b = rawbytes.AppendFloat(rawbytes.AppendFloat(appendSized(b, a.Name), a.Within), a.Leave)
 	b = appendStrings(appendStrings(appendStrings(b, a.Same), a.Different), a.Near)
 	return appendInt(appendSized(b, a.TimeFormat), a.MaxPairs)
 }

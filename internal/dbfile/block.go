@@ -1,6 +1,7 @@
 package dbfile
 
 import (
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -84,7 +85,7 @@ func (r *Rows) Encode() []byte {
 	}
 	b := make([]byte, 0, fieldBytes+8*len(r.Coords)+8*len(r.Expires)+2*len(r.Refs)+stampBytes+checksumBytes)
 	b = appendInt(appendInt(b, flags), r.Dim)
-	b = appendFloats(appendInt(b, len(r.Coords)/r.Dim), r.Coords)
+	b = rawbytes.AppendFloats(appendInt(b, len(r.Coords)/r.Dim), r.Coords)
 	for _, at := range r.Expires {
 		b = le.AppendUint64(b, uint64(at))
 	}

@@ -5,20 +5,10 @@ import (
 	"math"
 
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 )
 
 var le = binary.LittleEndian
-
-func appendFloat(b []byte, x float64) []byte {
-	return le.AppendUint64(b, math.Float64bits(x))
-}
-
-func appendFloats(b []byte, xs []float64) []byte {
-	for _, x := range xs {
-		b = appendFloat(b, x)
-	}
-	return b
-}
 
 func appendInt(b []byte, n int) []byte {
 	return binary.AppendUvarint(b, uint64(n))
@@ -44,7 +34,7 @@ func appendStrings(b []byte, list []string) []byte {
 }
 
 func appendPair(b []byte, p live.Pair) []byte {
-	return appendFloat(appendSized(appendSized(b, p.A), p.B), p.Distance)
+	return rawbytes.AppendFloat(appendSized(appendSized(b, p.A), p.B), p.Distance)
 }
 
 // A decoder reads fields in order. Once one is malformed or missing, the rest
@@ -87,14 +77,7 @@ func (d *decoder) floats(dst []float64, n int) []float64 {
 		d.fail()
 		return dst
 	}
-	return decodeFloats(dst, d.take(8*n))
-}
-
-func decodeFloats(dst []float64, b []byte) []float64 {
-	for ; len(b) >= 8; b = b[8:] {
-		dst = append(dst, math.Float64frombits(le.Uint64(b)))
-	}
-	return dst
+	return rawbytes.DecodeFloats(dst, d.take(8*n))
 }
 
 func (d *decoder) uvarint() uint64 {

@@ -2,7 +2,8 @@ package dbfile
 
 import (
 	"encoding/binary"
-	"unsafe"
+
+	"github.com/cpdb/cpdb/internal/rawbytes"
 )
 
 // A Write puts, moves or deletes one point.
@@ -43,7 +44,7 @@ func (w *Write) Append(b []byte) []byte {
 	}
 	flags := len(b)
 	b = appendSized(append(b, 0), w.ID)
-	b = appendFloats(appendInt(b, len(w.Coords)), w.Coords)
+	b = rawbytes.AppendFloats(appendInt(b, len(w.Coords)), w.Coords)
 	if w.Move {
 		b[flags] = writeMove
 		return b
@@ -58,7 +59,7 @@ func (w *Write) Append(b []byte) []byte {
 	}
 	if w.Guarded {
 		b[flags] |= writeGuarded
-		b = appendFloat(b, w.Gap)
+		b = rawbytes.AppendFloat(b, w.Gap)
 	}
 	return b
 }
@@ -75,14 +76,11 @@ func (w *Write) Decode(b []byte) (rest []byte, err error) {
 		return w.decodeAny(b)
 	}
 	end := idEnd + 1 + 8*int(b[idEnd])
-	w.ID, w.Coords = asString(b[2:idEnd]), decodeFloats(w.Coords[:0], b[idEnd+1:end])
+	w.ID, w.Coords = rawbytes.String(b[2:idEnd]), rawbytes.DecodeFloats(w.Coords[:0], b[idEnd+1:end])
 	w.Move = b[0] == writeMove
 	w.Delete, w.Data, w.Expires, w.Guarded, w.Gap = false, nil, 0, false, 0
 	return b[end:], nil
 }
-
-// asString returns a string that shares memory with b.
-func asString(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
 func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 	d := decoder{rest: b}
@@ -90,7 +88,7 @@ func (w *Write) decodeAny(b []byte) (rest []byte, err error) {
 	if flags >= writeFlagsEnd {
 		return nil, unknownFeature("a commit with an entry of kind", flags)
 	}
-	*w = Write{ID: asString(d.sized()), Delete: flags == writeDelete, Move: flags == writeMove, Coords: w.Coords[:0]}
+	*w = Write{ID: rawbytes.String(d.sized()), Delete: flags == writeDelete, Move: flags == writeMove, Coords: w.Coords[:0]}
 	if !w.Delete {
 		w.Coords = d.floats(w.Coords, d.upTo(len(d.rest)))
 	}

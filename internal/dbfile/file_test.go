@@ -13,6 +13,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/metric"
 )
 
@@ -158,7 +159,7 @@ func TestDamagedFileFindsWhatNoPageLeadsTo(t *testing.T) {
 		clear(b[first*pageBytes:][:n*pageBytes])
 		return b
 	}
-	lastRows := bytes.LastIndex(sound, appendFloats(nil, []float64{2, 2}))
+	lastRows := bytes.LastIndex(sound, rawbytes.AppendFloats(nil, []float64{2, 2}))
 	for name, c := range map[string]struct {
 		content        []byte
 		current, stale int

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 )
 
 // A JournalEvent is an event of any kind, with all that it carries.
@@ -164,14 +165,14 @@ func (r *ChunkReader) Read() error {
 		e.Seq, e.Time = e.Seq+d.uvarint(), e.Time+d.varint()
 	}
 	if flags&eventFrame != 0 {
-		e.Frame = asString(d.sized())
+		e.Frame = rawbytes.String(d.sized())
 	}
 	if flags&eventAlert != 0 {
-		e.Alert = asString(d.sized())
+		e.Alert = rawbytes.String(d.sized())
 	}
-	e.Pair, e.FieldsA, e.FieldsB = live.Pair{A: asString(d.sized()), B: asString(d.sized()), Distance: d.float()}, "", ""
+	e.Pair, e.FieldsA, e.FieldsB = live.Pair{A: rawbytes.String(d.sized()), B: rawbytes.String(d.sized()), Distance: d.float()}, "", ""
 	if flags&eventFields != 0 {
-		e.FieldsA, e.FieldsB = asString(d.sized()), asString(d.sized())
+		e.FieldsA, e.FieldsB = rawbytes.String(d.sized()), rawbytes.String(d.sized())
 	}
 	if d.bad || e.Kind == 0 || e.Kind > MaxEventKind {
 		return Corruptf("event %d is malformed", r.Next)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cpdb/cpdb/internal/live"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/metric"
 )
@@ -65,7 +66,7 @@ func (m *Meta) encode() []byte {
 	b = binary.AppendUvarint(b, m.History.Since)
 	b = binary.AppendUvarint(b, uint64(m.LastRef))
 	b = appendRefs(appendInt(b, len(m.Pinned)), m.Pinned)
-	b = appendFloat(b, m.Side)
+	b = rawbytes.AppendFloat(b, m.Side)
 	b = binary.AppendUvarint(b, uint64(m.Rebuilds))
 	b = le.AppendUint64(b, uint64(m.Written))
 	for _, digest := range m.digests[:epochsBucket] {

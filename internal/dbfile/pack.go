@@ -29,8 +29,7 @@ func appendRefs(b []byte, refs []Ref) []byte {
 func (d *decoder) refs(dst []Ref, n int) []Ref {
 	var ref Ref
 	for range n {
-		zigzag := d.uvarint()
-		ref += Ref(zigzag>>1 ^ -(zigzag & 1))
+		ref += Ref(d.varint())
 		dst = append(dst, ref)
 	}
 	return dst
