@@ -1,6 +1,7 @@
 package query_test
 
 import (
+	"context"
 	"fmt"
 	"testing"
 
@@ -45,4 +46,30 @@ func BenchmarkNearest(b *testing.B) {
 	}
 	run(pointgen.Uniform, metric.Geo, 2, 1)
 	run(pointgen.Uniform, metric.Euclidean, 3, 10)
+}
+
+// BenchmarkWithin has about 10 neighbours a point.
+func BenchmarkWithin(b *testing.B) {
+	coords := pointgen.Uniform.Points(3, 1_000_000, 2)
+	run := func(m metric.Metric, eps float64) {
+		pts := query.Points{Dim: 2, Coords: coords, Metric: m}
+		b.Run(fmt.Sprintf("count-%s", m), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := query.CountWithin(b.Context(), pts, eps); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+		b.Run(fmt.Sprintf("list-%s", m), func(b *testing.B) {
+			for b.Loop() {
+				for _, err := range query.PairsWithin(context.Background(), pts, eps) {
+					if err != nil {
+						b.Fatal(err)
+					}
+				}
+			}
+		})
+	}
+	run(metric.Euclidean, 0.0018)
+	run(metric.Geo, 200)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"runtime"
 
+	"github.com/cpdb/cpdb/internal/prefetch"
 	"github.com/cpdb/cpdb/internal/space"
 )
 
@@ -101,6 +102,12 @@ func (s *streamSink) take(w *walker, i, j int, distance float64) {
 }
 
 func (s *streamSink) takeRows(w *walker, a, b *node, rows []space.Row) {
+	if a == b && !w.pts.Flat() {
+		// A leaf meets itself once. Its coordinates lie far apart, and finish will need them.
+		for _, slot := range a.Keys {
+			prefetch.Of(&w.pts.At(int(slot))[0])
+		}
+	}
 	s.unmeasured = w.pts.AppendSure(s.unmeasured, pointsOf(a), rows, pointsOf(b), &w.pairs)
 	if len(s.unmeasured) >= streamBatch {
 		finish(w.pts, s.unmeasured)
