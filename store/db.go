@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -280,7 +279,7 @@ func (db *DB) endRun() error {
 		err = dbfile.RemoveIfPresent(dbfile.LogPath(db.path))
 	}
 	if err == nil {
-		err = vfs.For(db.path).SyncDir(filepath.Dir(db.path))
+		err = vfs.SyncName(db.path)
 	}
 	return inFile(db.name, err)
 }

@@ -202,7 +202,7 @@ func (db *DB) retireLog() error {
 	if err := db.saveClosed(); err != nil {
 		return err
 	}
-	if err := vfs.For(db.path).SyncDir(filepath.Dir(db.path)); err != nil {
+	if err := vfs.SyncName(db.path); err != nil {
 		return err
 	}
 	if db.tornTail.Sound > 0 {
@@ -236,7 +236,7 @@ func (db *DB) keepLog() error {
 		err = disk.Rename(log, kept)
 	}
 	if err == nil {
-		err = disk.SyncDir(filepath.Dir(kept))
+		err = vfs.SyncName(kept)
 	}
 	if err != nil {
 		return err

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"path/filepath"
 	"sync"
 	"time"
 
@@ -81,7 +80,7 @@ func Create(path string, after uint64, opts *Options) (*Log, error) {
 		err = file.Sync()
 	}
 	if err == nil {
-		err = fs.SyncDir(filepath.Dir(path))
+		err = vfs.SyncName(path)
 	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close(), fs.Remove(path))

@@ -66,7 +66,7 @@ func Publish(temp, path string) error {
 	if err := rename(temp, path); err != nil {
 		return err
 	}
-	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
+	if err := vfs.SyncName(path); err != nil {
 		return errors.Join(err, RemoveIfPresent(path))
 	}
 	_ = RemoveTemps(path) // Somebody else's leftovers are no reason to give up a durable file.
@@ -101,7 +101,7 @@ func Create(path string, meta Meta) error {
 	if err := rename(d.path, path); err != nil {
 		return err
 	}
-	if err := vfs.For(path).SyncDir(filepath.Dir(path)); err != nil {
+	if err := vfs.SyncName(path); err != nil {
 		return err
 	}
 	return RemoveTemps(path)

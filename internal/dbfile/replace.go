@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 	"runtime"
 
 	"github.com/cpdb/cpdb/internal/vfs"
@@ -55,7 +54,7 @@ func (f *File) Replace(d *Draft) error {
 	old := f.handle
 	f.become(d.File)
 	f.mu.Unlock()
-	err := vfs.For(f.path).SyncDir(filepath.Dir(f.path))
+	err := vfs.SyncName(f.path)
 	if err == nil { // Until now a crash could have brought the old file back.
 		err = vfs.Drain(old.os)
 	}

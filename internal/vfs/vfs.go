@@ -56,6 +56,9 @@ func For(path string) FS {
 	return OS{}
 }
 
+// SyncName makes it durable that path names its file, or none.
+func SyncName(path string) error { return For(path).SyncDir(filepath.Dir(path)) }
+
 // Mount makes For return fs for the resolved paths of the files in dir, until
 // unmount is called.
 func Mount(dir string, fs FS) (unmount func()) {
