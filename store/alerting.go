@@ -152,17 +152,16 @@ func checkAlerts(ctx context.Context, file *dbfile.File, p *points) error {
 }
 
 func checkExcerpts(ctx context.Context, file *dbfile.File, p *points) error {
-	const run = 64 // points whose Data is read, and held, at once
-	for first := 0; first < p.set.Len() && len(p.excerpts) > 0 && ctx.Err() == nil; first += run {
-		var refs [run]dbfile.Ref
-		var data [run][]byte
+	for first := 0; first < p.set.Len() && len(p.excerpts) > 0 && ctx.Err() == nil; first += payloadsAtOnce {
+		var refs [payloadsAtOnce]dbfile.Ref
+		var data [payloadsAtOnce][]byte
 		for i := range refs {
 			refs[i] = p.refs.get(first + i)
 		}
 		if err := file.ReadPayloads(refs[:], data[:]); err != nil {
 			return err
 		}
-		for i := range min(run, p.set.Len()-first) {
+		for i := range min(payloadsAtOnce, p.set.Len()-first) {
 			for _, e := range p.excerpts {
 				if string(e.excerpter.Excerpt(&e.scratch, data[i])) != e.Now(first+i) {
 					return dbfile.Corruptf("the values stored for the conditions or fields of point %.80q are not those of its data", p.set.ID(first+i))

@@ -48,8 +48,6 @@ var (
 	ErrSlowWatcher = errors.New("watcher fell too far behind")
 )
 
-func notFound(id string) error { return live.NotFound(id) }
-
 // withAdvice says what can be done about damage that keeps a database from use.
 func withAdvice(err error) error {
 	if !errors.Is(err, ErrCorrupt) || dbfile.IsNotDatabase(err) {

@@ -131,21 +131,17 @@ func (db *DB) attach(ctx context.Context, e *excerpts) error {
 	var release func()
 	err := db.update(func(s *state) {
 		s.points.excerpts = append(s.points.excerpts, e)
-		finish, release = s.points.beginContents(), s.payloads.hold(&s.meta)
+		finish, release = s.beginContents()
 	})
 	if err != nil {
 		return err
 	}
 	defer release()
 	if err := db.fill(ctx, e, finish()); err != nil {
-		db.detach(e)
+		_ = db.update(func(s *state) { s.points.detach(e) }) // A database that has closed has no points.
 		return err
 	}
 	return nil
-}
-
-func (db *DB) detach(e *excerpts) {
-	_ = db.update(func(s *state) { s.points.detach(e) }) // A database that has closed has no points.
 }
 
 // fill gives each point its excerpt, unless it has been put again, and so has one.

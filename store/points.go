@@ -126,11 +126,3 @@ func (p *points) markDirty(slot int, changed parts) {
 func (p *points) inTheWay(id string, at []float64, eps float64) Neighbor {
 	return Neighbor(p.set.NearestOther(id, at, eps))
 }
-
-// closestOf returns the closest pair, or the zero value.
-func closestOf(set *live.Set) live.Pair {
-	if pair, ok := set.Closest(); ok {
-		return pair
-	}
-	return live.Pair{}
-}

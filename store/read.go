@@ -21,7 +21,7 @@ func (db *DB) Get(id string) (Point, error) {
 	err := db.view(func(s *state) error {
 		slot, ok := s.points.set.Slot(id)
 		if !ok {
-			return notFound(id)
+			return live.NotFound(id)
 		}
 		p = Point{ID: id, Coords: slices.Clone(s.points.set.Coords(slot)), Expires: timeOf(s.points.deadlines.at.get(slot))}
 		refs[0] = s.points.refs.get(slot)
@@ -87,7 +87,7 @@ func (db *DB) All(ctx context.Context) iter.Seq2[Point, error] {
 		var finish func() contents
 		var release func()
 		err := db.view(func(s *state) error {
-			finish, release = s.points.beginContents(), s.payloads.hold(&s.meta)
+			finish, release = s.beginContents()
 			return nil
 		})
 		if err != nil {
@@ -106,18 +106,22 @@ type contents struct {
 	expires slotBlocks[int64]
 }
 
-// beginContents returns a function that must be called once, and needs no lock.
-func (p *points) beginContents() (finish func() contents) {
+// beginContents returns a function that must be called once, and needs no lock. The
+// payloads of its points stay readable until release is called.
+func (s *state) beginContents() (finish func() contents, release func()) {
+	p := s.points
 	finishSnapshot, refs, expires := p.set.BeginSnapshot(), p.refs.snapshot(), p.deadlines.at.snapshot()
-	return func() contents { return contents{finishSnapshot(), refs, expires} }
+	return func() contents { return contents{finishSnapshot(), refs, expires} }, s.payloads.hold(&s.meta)
 }
 
+// payloadsAtOnce is for how many points Data is read, and held, at a time.
+const payloadsAtOnce = 64
+
 func (db *DB) yieldContents(ctx context.Context, all *contents, yield func(Point) bool) error {
-	const run = 64 // points whose Data is read, and held, at once
-	for first := 0; first < all.Len(); first += run {
-		var refs [run]dbfile.Ref
-		var data [run][]byte
-		n := min(run, all.Len()-first)
+	for first := 0; first < all.Len(); first += payloadsAtOnce {
+		var refs [payloadsAtOnce]dbfile.Ref
+		var data [payloadsAtOnce][]byte
+		n := min(payloadsAtOnce, all.Len()-first)
 		for i := range n {
 			refs[i] = all.refs.get(first + i)
 		}

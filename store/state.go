@@ -98,15 +98,20 @@ func (s *state) writeAll(c *commit) {
 		_ = eachWrite(c.writes, write)
 		return
 	}
-	s.points.set.Begin(c.count)
+	set := s.points.set
+	set.Begin(c.count)
+	defer set.End()
+	if set.StaysSmall(c.count) { // Expect would do nothing.
+		_ = eachWrite(c.writes, write)
+		return
+	}
 	var room [live.MaxExpected]string
 	for writes := c.writes; len(writes) > 0; {
 		ids, size := firstIDs(room[:], writes)
-		s.points.set.Expect(ids)
+		set.Expect(ids)
 		_ = eachWrite(writes[:size], write)
 		writes = writes[size:]
 	}
-	s.points.set.End()
 }
 
 func (s *state) write(w *dbfile.Write, verdict *verdict) {
@@ -168,7 +173,7 @@ func (s *state) removeExpired(now int64) {
 // summarize brings meta up to date with the points.
 func (s *state) summarize() {
 	s.meta.Points, s.meta.NextExpiry = s.points.set.Len(), s.points.deadlines.next()
-	s.meta.Closest = closestOf(s.points.set)
+	s.meta.Closest, _ = s.points.set.Closest()
 }
 
 // indexStats returns the side of a cell, and the rebuilds over all runs.

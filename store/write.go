@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
+	"github.com/cpdb/cpdb/internal/live"
 )
 
 // Put inserts the points, or replaces those with the same ids, as one commit. A
@@ -31,7 +32,7 @@ func (db *DB) Move(id string, coords []float64) error {
 	// A point that is missing already needs no commit.
 	err = db.viewMeta(func(s *state) error {
 		if _, ok := s.points.set.Slot(id); !ok {
-			return notFound(id)
+			return live.NotFound(id)
 		}
 		return nil
 	})
@@ -42,7 +43,7 @@ func (db *DB) Move(id string, coords []float64) error {
 	if err := db.commit(&c); err != nil || c.verdict.moved {
 		return err
 	}
-	return notFound(id)
+	return live.NotFound(id)
 }
 
 // Delete removes the points with the given ids, as one commit. An id that no

@@ -42,13 +42,10 @@ func (w *Watch) beginList(s *Set) func(context.Context) (*PairList, error) {
 			return finishSnapshot().listWithin(ctx, w.rule.Enter, w.maxPairs, nil)
 		}
 	}
-	finishSnapshot, valuesOf := s.BeginSnapshot(), w.values.Snapshot()
+	finishSnapshot, values := s.BeginSnapshot(), w.snapshotValues()
 	return func(ctx context.Context) (*PairList, error) {
 		all := finishSnapshot()
-		valued := func(slot int) Valued { return Valued{all.ID(slot), all.Coords(slot), valuesOf(slot)} }
-		return all.listWithin(ctx, w.rule.Enter, w.maxPairs, func(i, j int) bool {
-			return w.values.Match(all.pts.Metric, valued(i), valued(j))
-		})
+		return all.listWithin(ctx, w.rule.Enter, w.maxPairs, func(i, j int) bool { return values.match(all, i, j) })
 	}
 }
 

@@ -32,27 +32,14 @@ type SceneAlert struct {
 // Points returns the snapshot's points, which must not be changed.
 func (s *Snapshot) Points() *space.Points { return &s.pts }
 
-// ClosestSlots is Closest by slot. It returns the zero value if there is no pair.
-func (s *Set) ClosestSlots() space.Pair {
-	pair, ok := s.Closest()
-	if !ok {
-		return space.Pair{}
-	}
-	i, _ := s.Slot(pair.A)
-	j, _ := s.Slot(pair.B)
-	return space.Pair{I: i, J: j, Distance: pair.Distance}
-}
-
 // Show adds the watch's pairs to an alert of the scene, whose snapshot must be begun
 // in the same commit. It needs exclusive access to the watch.
 func (w *Watch) Show(scene *Scene, alert *SceneAlert) {
 	alert.Lingering = w.Lingering()
-	if w.values == nil {
-		return
+	if w.values != nil {
+		values := w.snapshotValues()
+		alert.Match = func(i, j int) bool { return values.match(scene.Snapshot, i, j) }
 	}
-	values, valuesOf := w.values, w.values.Snapshot()
-	valued := func(slot int) Valued { return Valued{scene.ID(slot), scene.Coords(slot), valuesOf(slot)} }
-	alert.Match = func(i, j int) bool { return values.Match(scene.pts.Metric, valued(i), valued(j)) }
 }
 
 // A Stage hands out the scenes of a database. A type that embeds one can be passed

@@ -80,7 +80,10 @@ type tuning struct {
 // On the spot, 16,384 points are rebuilt in a few milliseconds.
 var defaultTuning = tuning{minVisits: 4096, maxSmallPoints: 1 << 14, tickPerPoint: 12 * time.Nanosecond}
 
-func (s *Set) isSmall() bool { return s.Len() <= s.tuning.maxSmallPoints }
+func (s *Set) isSmall() bool { return s.StaysSmall(0) }
+
+// StaysSmall reports whether the set fits in cache, and is rebuilt on the spot, even after so many puts.
+func (s *Set) StaysSmall(puts int) bool { return puts <= s.tuning.maxSmallPoints-s.Len() }
 
 // New returns an empty set.
 func New(sp *space.Space, kind Kind) *Set {
@@ -124,15 +127,23 @@ func (s *Set) find(id string, hash uint32) (uint32, bool) {
 	return 0, false
 }
 
-// Closest returns the closest pair, if there are two points.
+// Closest returns the closest pair if there are two points, and else the zero value.
 func (s *Set) Closest() (Pair, bool) {
-	switch {
-	case len(s.candidates.heap) > 0:
-		return s.pair(s.candidates.at(0)), true
-	case s.Len() < 2:
+	if s.Len() < 2 {
 		return Pair{}, false
 	}
-	return s.pair(s.stopgap), true
+	return s.pair(s.ClosestSlots()), true
+}
+
+// ClosestSlots is Closest by slot.
+func (s *Set) ClosestSlots() space.Pair {
+	switch {
+	case len(s.candidates.heap) > 0:
+		return s.candidates.at(0)
+	case s.Len() < 2:
+		return space.Pair{}
+	}
+	return s.stopgap
 }
 
 func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.Distance} }

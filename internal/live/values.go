@@ -33,3 +33,16 @@ func (w *Watch) matches(s *Set, a, b *movement) bool {
 	return w.values == nil || w.values.Match(s.space.Metric,
 		Valued{a.id, a.after, w.values.Now(int(a.to))}, Valued{b.id, b.after, w.values.Now(int(b.to))})
 }
+
+// A valuesSnapshot is the values of one commit, which later writes do not change.
+type valuesSnapshot struct {
+	conditions Values
+	of         func(slot int) string
+}
+
+func (w *Watch) snapshotValues() valuesSnapshot { return valuesSnapshot{w.values, w.values.Snapshot()} }
+
+// match reports whether two of all the points of that commit meet the conditions.
+func (v valuesSnapshot) match(all *Snapshot, i, j int) bool {
+	return v.conditions.Match(all.pts.Metric, Valued{all.ID(i), all.Coords(i), v.of(i)}, Valued{all.ID(j), all.Coords(j), v.of(j)})
+}
