@@ -7,7 +7,6 @@ import (
 	"sort"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/cpdb/cpdb/internal/dbfile"
@@ -218,29 +217,4 @@ func (s *state) eventsAfter(since uint64) ([]dbfile.Event, error) {
 	}
 	events := s.history.events
 	return events[sort.Search(len(events), func(i int) bool { return events[i].Seq > since }):], nil
-}
-
-// A signal wakes any number of waiters, and costs little when there are none.
-type signal struct {
-	mu sync.Mutex
-	ch chan struct{}
-}
-
-// next returns a channel that the next broadcast closes.
-func (s *signal) next() <-chan struct{} {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.ch == nil {
-		s.ch = make(chan struct{})
-	}
-	return s.ch
-}
-
-func (s *signal) broadcast() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.ch != nil {
-		close(s.ch)
-		s.ch = nil
-	}
 }
