@@ -1,4 +1,4 @@
-// Package atoms holds what the formats of molecular structures share: boxes, and the numbering of residues.
+// Package atoms holds what the formats of molecular structures share: frames, boxes, and the numbering of residues.
 package atoms
 
 import (

@@ -6,8 +6,8 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
 
+	"github.com/cpdb/cpdb/internal/format/atoms"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 )
@@ -20,21 +20,19 @@ var Format = &table.Format{
 }
 
 type reader struct {
-	*table.WordReader
-	frame       *table.Frame
-	count, read int64  // atoms of the frame
-	properties  string // as the first frame declares them
+	atoms.Frames
+	properties string // as the first frame declares them
 	layout
 }
 
 func open(src *table.Source) (*table.Table, error) {
 	lines := fromCount(src.Top())
-	r := &reader{WordReader: table.NewWordReader(src), frame: &table.Frame{}}
-	err := r.startFrame()
+	r := new(reader)
+	r.Frames = atoms.NewFrames(src, r.readHeader)
+	err := r.Start()
 	switch {
-	case errors.Is(err, io.EOF):
-		err = errors.New("the file is empty")
-	case err == nil && r.properties != "":
+	case err != nil:
+	case r.properties != "":
 		r.layout, err = declaredLayout(r.properties)
 	case len(lines) > 2:
 		r.layout = plainLayout(len(bytes.Fields(lines[2])))
@@ -52,8 +50,8 @@ func open(src *table.Source) (*table.Table, error) {
 	return t, nil
 }
 
-// startFrame reads a count and a comment, or returns io.EOF.
-func (r *reader) startFrame() error {
+// readHeader reads a count and a comment, or returns io.EOF.
+func (r *reader) readHeader() error {
 	words, err := r.NextWords()
 	if err != nil {
 		return err
@@ -61,36 +59,27 @@ func (r *reader) startFrame() error {
 	if len(words) > 1 {
 		return fmt.Errorf("a count of atoms must stand here, not %s", quote.Text(bytes.Join(words, []byte(" "))))
 	}
-	if r.count, err = table.ParseRowCount(string(words[0])); err != nil {
+	if r.Count, err = table.ParseRowCount(string(words[0])); err != nil {
 		return err
 	}
 	line, err := r.Next()
 	if err != nil {
-		return table.CutShort(err, r.count)
+		return table.CutShort(err, r.Count)
 	}
 	keys := parseComment(line)
-	if r.frame.Number > 0 && keys.properties != r.properties {
+	if r.Frame.Number > 0 && keys.properties != r.properties {
 		return errors.New("this frame has other Properties than the first")
 	}
 	box, err := keys.box()
-	r.frame, r.properties, r.read = box.Frame(r.frame.Number+1), keys.properties, 0
+	r.Frame, r.properties = box.Frame(r.Frame.Number+1), keys.properties
 	return err
 }
 
 func (r *reader) next(row *table.Row) error {
-	defer func() { row.Line = r.Number() }()
-	for r.read == r.count {
-		if err := r.startFrame(); err != nil {
-			return err
-		}
-	}
-	words, err := r.NextWords()
+	words, err := r.NextAtom(row)
 	if err != nil {
-		return table.CutShort(err, r.count)
+		return err
 	}
-	r.read++
-	row.Frame, row.Fault = r.frame, nil
-	row.Values = append(row.Values[:0], table.FromFloat(float64(r.frame.Number)))
 	if len(words) < r.needed || len(words) > len(r.names) && r.properties != "" {
 		row.Fault = table.WrongFieldCount(len(words), r.needed)
 	}
@@ -106,7 +95,7 @@ func (r *reader) next(row *table.Row) error {
 		row.Values = append(row.Values, v)
 	}
 	if r.numbered {
-		row.Values = append(row.Values, table.FromInteger(r.read))
+		row.Values = append(row.Values, table.FromInteger(r.Read))
 	}
 	return nil
 }

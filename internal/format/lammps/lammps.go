@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cpdb/cpdb/internal/format/atoms"
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 )
@@ -26,23 +27,19 @@ var Format = &table.Format{
 const added = 2
 
 type reader struct {
-	*table.WordReader
-	frame       *table.Frame
-	timestep    table.Value
-	box         box
-	count, read int64    // atoms of the frame
-	names       []string // after ITEM: ATOMS
-	coords      []int    // columns
-	scaled      bool     // they hold fractions of the box's edges
-	numbered    bool     // the dump has no ids, so an atom's place in its frame serves
+	atoms.Frames
+	timestep table.Value
+	box      box
+	names    []string // after ITEM: ATOMS
+	coords   []int    // columns
+	scaled   bool     // they hold fractions of the box's edges
+	numbered bool     // the dump has no ids, so an atom's place in its frame serves
 }
 
 func open(src *table.Source) (*table.Table, error) {
-	r := &reader{WordReader: table.NewWordReader(src), frame: &table.Frame{}}
-	err := r.startFrame()
-	if errors.Is(err, io.EOF) {
-		err = errors.New("the file is empty")
-	}
+	r := new(reader)
+	r.Frames = atoms.NewFrames(src, r.readHeader)
+	err := r.Start()
 	t := &table.Table{Next: r.next, Description: "LAMMPS dump", Columns: append([]string{table.FrameName, "timestep"}, r.names...)}
 	if err == nil {
 		err = r.findCoords(t)
@@ -82,9 +79,9 @@ func (r *reader) findCoords(t *table.Table) error {
 	return nil
 }
 
-// startFrame reads the items up to a frame's first atom, or returns io.EOF.
-func (r *reader) startFrame() error {
-	r.count, r.read, r.box, r.timestep = -1, 0, box{}, table.Value{}
+// readHeader reads the items up to a frame's first atom, or returns io.EOF.
+func (r *reader) readHeader() error {
+	r.Count, r.box, r.timestep = -1, box{}, table.Value{}
 	for started := false; ; started = true {
 		words, err := r.NextWords()
 		if errors.Is(err, io.EOF) && !started {
@@ -122,44 +119,36 @@ func (r *reader) readItem(line string) error {
 	case item == "TIMESTEP":
 		r.timestep = table.FromWord(bytes.Clone(words[0]))
 	case item == "NUMBER OF ATOMS":
-		r.count, err = table.ParseRowCount(string(words[0]))
+		r.Count, err = table.ParseRowCount(string(words[0]))
 	}
 	return err
 }
 
 func (r *reader) startAtoms(names []string) error {
 	switch {
-	case r.count < 0 || !r.box.declared:
+	case r.Count < 0 || !r.box.declared:
 		return errors.New("the frame lacks its NUMBER OF ATOMS or its BOX BOUNDS")
-	case r.frame.Number > 0 && !slices.Equal(names, r.names):
+	case r.Frame.Number > 0 && !slices.Equal(names, r.names):
 		return errors.New("this frame has other columns than the first")
 	}
-	r.names, r.frame = names, r.box.frame(r.frame.Number+1)
+	r.names, r.Frame = names, r.box.frame(r.Frame.Number+1)
 	return nil
 }
 
 func (r *reader) next(row *table.Row) error {
-	defer func() { row.Line = r.Number() }()
-	for r.read == r.count {
-		if err := r.startFrame(); err != nil {
-			return err
-		}
-	}
-	words, err := r.NextWords()
+	words, err := r.NextAtom(row)
 	switch {
 	case err != nil:
-		return table.CutShort(err, r.count)
+		return err
 	case string(words[0]) == "ITEM:":
-		return fmt.Errorf("the frame claims %d atoms, but has %d", r.count, r.read)
+		return fmt.Errorf("the frame claims %d atoms, but has %d", r.Count, r.Read-1)
 	}
-	r.read++
-	row.Frame, row.Fault = r.frame, nil
-	row.Values = append(row.Values[:0], table.FromFloat(float64(r.frame.Number)), r.timestep)
+	row.Values = append(row.Values, r.timestep)
 	for _, word := range words {
 		row.Values = append(row.Values, table.FromWord(word))
 	}
 	if r.numbered {
-		row.Values = append(row.Values, table.FromInteger(r.read))
+		row.Values = append(row.Values, table.FromInteger(r.Read))
 	}
 	if len(words) != len(r.names) {
 		row.Fault = table.WrongFieldCount(len(words), len(r.names))
