@@ -54,7 +54,7 @@ func (a *Audit) Check(p Point, m metric.Metric, line int) error {
 func (a *Audit) Look(p Point, m metric.Metric) {
 	a.items = members(a.items[:0], p.Data)
 	for i, u := range a.gatherer.Collected {
-		raw := named(a.items, u.Name)
+		raw := among(a.items, u.Name)
 		if raw == nil {
 			raw = Field(Point{ID: p.ID, Coords: p.Coords}, m, u.Name)
 		}

@@ -1,7 +1,6 @@
 package column
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
@@ -43,7 +42,7 @@ func (s *Scratch) build(data []byte, names []string, appendValue func(dst []byte
 	s.items, s.excerpt = members(s.items[:0], data), s.excerpt[:0]
 	end := 0
 	for i, name := range names {
-		raw := named(s.items, name)
+		raw := among(s.items, name)
 		if raw == nil {
 			s.excerpt = append(s.excerpt, 0)
 			continue
@@ -54,22 +53,6 @@ func (s *Scratch) build(data []byte, names []string, appendValue func(dst []byte
 	}
 	clear(s.items)
 	return s.excerpt[:end]
-}
-
-// named is among, but allocates nothing for a name without a dot.
-func named(items []rawjson.Item, name string) []byte {
-	if strings.Contains(name, ".") {
-		return among(items, name)
-	}
-	if value := rawjson.Find(items, name); value != nil {
-		return value
-	}
-	for _, item := range items {
-		if bytes.EqualFold(item.Key, []byte(name)) {
-			return item.Value
-		}
-	}
-	return nil
 }
 
 // cutValue takes the first value off an excerpt. What is malformed is absent.

@@ -53,8 +53,17 @@ func member(object []byte, path string) []byte {
 // among is member for an object that has been split. Conditions and fields
 // all look into a point's data by way of it, so they agree.
 func among(items []rawjson.Item, path string) []byte {
-	if value := rawjson.Find(items, path); value != nil { // as find would, without allocating
+	// A path without a dot is found as find would, but without allocating.
+	if value := rawjson.Find(items, path); value != nil {
 		return value
+	}
+	if !strings.Contains(path, ".") {
+		for _, item := range items {
+			if bytes.EqualFold(item.Key, []byte(path)) {
+				return item.Value
+			}
+		}
+		return nil
 	}
 	i, rest := find(items, path, func(item rawjson.Item) string { return string(item.Key) })
 	switch {

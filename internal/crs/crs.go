@@ -88,7 +88,8 @@ func Parse(text string) System {
 // named is Code for the looser ways of naming an authority.
 func named(authority, code string) System {
 	number, err := strconv.Atoi(code)
-	switch authority = strings.ToUpper(authority); {
+	authority = strings.ToUpper(authority)
+	switch {
 	case authority == "CRS": // as in WMS: CRS:84
 		return Code("OGC", "CRS"+code)
 	case authority != "" && authority != "SRID":

@@ -35,28 +35,28 @@ type loader struct {
 	batchBytes int64
 }
 
-func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Options) (_ *Points, err error) {
-	opts.Frame = ""
-	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
-		return nil, err
-	}
-	l.points, l.isTotal = new(Points), l.addsUp
-	if err = l.collect(); err == nil {
-		l.finishPoints()
-		err = l.settleIDs()
-	}
-	if err = errors.Join(err, l.src.Close()); err != nil {
+func (l *loader) load(ctx context.Context, name string, r io.Reader, opts Options) (*Points, error) {
+	if err := l.read(ctx, name, r, opts, l.settleIDs); err != nil {
 		return nil, err
 	}
 	l.points.Report = l.report()
 	return l.points, nil
 }
 
-// finishPoints does what must wait for the last row.
-func (l *loader) finishPoints() {
-	l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
-	l.dropTotals()
-	l.warnOfHours()
+// read collects all of r, and then calls finish while the source is still open.
+func (l *loader) read(ctx context.Context, name string, r io.Reader, opts Options, finish func() error) (err error) {
+	opts.Frame = ""
+	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
+		return err
+	}
+	l.points, l.isTotal = new(Points), l.addsUp
+	if err = l.collect(); err == nil {
+		l.points.Dim, l.points.Values = l.report().Dim, l.conditions.values()
+		l.dropTotals()
+		l.warnOfHours()
+		err = finish()
+	}
+	return errors.Join(err, l.src.Close())
 }
 
 func (l *loader) collect() error {

@@ -2,7 +2,6 @@ package datafile
 
 import (
 	"context"
-	"errors"
 	"io"
 	"slices"
 )
@@ -12,18 +11,9 @@ import (
 //
 // Only the whole file can settle its ids, so that is left to the caller: a batch has the
 // text of the id column, if there is one, whether or not it repeats or can be an id.
-func Scan(ctx context.Context, name string, r io.Reader, opts Options, batchBytes int64, take func(*Points) error) (_ *Scanned, err error) {
-	l := loader{points: new(Points), batchBytes: batchBytes, takeBatch: take}
-	opts.Frame = ""
-	if l.reader, err = openReader(ctx, name, r, opts, false); err != nil {
-		return nil, err
-	}
-	l.isTotal = l.addsUp
-	if err = l.collect(); err == nil {
-		l.finishPoints()
-		err = take(l.points)
-	}
-	if err = errors.Join(err, l.src.Close()); err != nil {
+func Scan(ctx context.Context, name string, r io.Reader, opts Options, batchBytes int64, take func(*Points) error) (*Scanned, error) {
+	l := loader{batchBytes: batchBytes, takeBatch: take}
+	if err := l.read(ctx, name, r, opts, func() error { return take(l.points) }); err != nil {
 		return nil, err
 	}
 	return l.scanned(), nil

@@ -162,7 +162,7 @@ var callLetGo = call[bool]{"LetGo", writes}
 // AskToLetGo asks the holder to make way for a writer that needs more than a Remote
 // offers: see [Share]. If that is only to give the database its metric, m is not zero.
 func (r *Remote) AskToLetGo(m metric.Metric) (granted bool, err error) {
-	granted, err = callLetGo.result(always, r, request{Text: packMetric(m)})
+	granted, err = callLetGo.result(always, r, request{Text: m.String()})
 	return granted, errors.Join(err, r.Close()) // The holder hangs up, and a later call connects anew.
 }
 

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io/fs"
 	"net"
+	"slices"
 	"time"
 
 	"github.com/cpdb/cpdb/index"
@@ -122,14 +123,7 @@ type holderError failure
 
 func (e *holderError) Error() string { return e.Text }
 
-func (e *holderError) Is(target error) bool {
-	for _, cause := range e.Causes {
-		if cause == target.Error() {
-			return true
-		}
-	}
-	return false
-}
+func (e *holderError) Is(target error) bool { return slices.Contains(e.Causes, target.Error()) }
 
 // Gob takes no struct whose fields are all hidden, such as a cursor or a metric,
 // so what holds one crosses in a form of its own.
@@ -172,7 +166,7 @@ func packStats(s store.Stats) wireStats {
 		s.Points, s.Dim, int(s.Grid), s.DroppedCommits,
 		s.HistoryEvents, s.HistoryLimit, s.Events, s.EventLimit,
 		s.Rebuilds, s.FileBytes, s.LogBytes, s.Syncs, s.Checkpoints,
-		packMetric(s.Metric), s.KeptLog, s.Closest, s.Side, s.LastCheckpoint, failureOf(s.Err),
+		s.Metric.String(), s.KeptLog, s.Closest, s.Side, s.LastCheckpoint, failureOf(s.Err),
 	}
 }
 
@@ -187,14 +181,7 @@ func unpackStats(w wireStats) (store.Stats, error) {
 	}, err
 }
 
-// packMetric keeps a metric that is not chosen yet apart from the Euclidean one.
-func packMetric(m metric.Metric) string {
-	if m == (metric.Metric{}) {
-		return ""
-	}
-	return m.String()
-}
-
+// unpackMetric keeps a metric that is not chosen yet apart from the Euclidean one.
 func unpackMetric(name string) (metric.Metric, error) {
 	if name == "" {
 		return metric.Metric{}, nil
