@@ -9,21 +9,9 @@ import (
 	"github.com/cpdb/cpdb/store"
 )
 
-// alertContests move a fleet under a stored alert for a long time. As with churn,
-// what is bounded costs the same after ten times the moves.
+// alertContests move a fleet under a stored alert for a long time.
 func alertContests() []contest {
-	bounded := timesTheCost(2)
-	return []contest{{
-		rows: []row{
-			{name: "alert-heap", work: "n/10 points under an alert, after 10n moves: largest heap", unit: inBytes, target: bounded},
-			{name: "alert-disk", work: "the same: largest file and log", unit: inBytes, target: bounded},
-			{name: "alert-reopen", work: "the same: reopen and write once", target: bounded},
-		},
-		peer:         itself("after n moves"),
-		prepare:      func(l *lab) (side, side) { return churnUnderAlert(l, growth*l.n), churnUnderAlert(l, l.n) },
-		allCoresOnly: true,
-		once:         true,
-	}, pauseContest(func(n int) query.Points { return generate(pointgen.Uniform, n, 2) }, alertChore)}
+	return []contest{boundedContest("alert", "n/10 points under an alert,", churnUnderAlert), pauseContest(uniform2D, alertChore)}
 }
 
 // alertChore adds an alert that a tenth of the points are in, and then does under it
@@ -81,17 +69,9 @@ func churnUnderAlert(l *lab, moves int) side {
 		}
 		must(db.Apply(&load))
 		must(db.AddAlert(ctx, store.Alert{Name: "near", Within: f.eps, Conditions: store.Conditions{Same: []string{"route"}}}))
-		var mostHeap, mostDisk float64
-		for range looks {
-			for range moves / looks {
-				f.move(db)
-			}
-			mostHeap, mostDisk = max(mostHeap, heap()), max(mostDisk, diskBytes(path))
-		}
+		recordLargest(t, "alert", path, heap, moves, looks, func() { f.move(db) })
 		expect(must(db.Stats()).Events, kept)
 		check(db.Close())
-		t.record("alert-heap", mostHeap, 1)
-		t.record("alert-disk", mostDisk, 1)
 		var pairs int
 		t.record("alert-reopen", typical(func() {
 			db = must(store.Open(path, opts))

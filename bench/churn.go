@@ -5,21 +5,37 @@ import (
 	"github.com/cpdb/cpdb/store"
 )
 
-// churnContests move the same few points for a long time. What is bounded costs
+// churnContests move the same few points for a long time.
+func churnContests() []contest { return []contest{boundedContest("churn", "1,000 points", churn)} }
+
+// boundedContest has rows for the heap, the disk and reopening. What is bounded costs
 // the same after ten times the moves; twice as much is allowed for noise.
-func churnContests() []contest {
+func boundedContest(name, points string, after func(l *lab, moves int) side) contest {
 	bounded := timesTheCost(2)
-	return []contest{{
+	return contest{
 		rows: []row{
-			{name: "churn-heap", work: "1,000 points after 10n moves: largest heap", unit: inBytes, target: bounded},
-			{name: "churn-disk", work: "the same: largest file and log", unit: inBytes, target: bounded},
-			{name: "churn-reopen", work: "the same: reopen and write once", target: bounded},
+			{name: name + "-heap", work: points + " after 10n moves: largest heap", unit: inBytes, target: bounded},
+			{name: name + "-disk", work: "the same: largest file and log", unit: inBytes, target: bounded},
+			{name: name + "-reopen", work: "the same: reopen and write once", target: bounded},
 		},
 		peer:         itself("after n moves"),
-		prepare:      func(l *lab) (side, side) { return churn(l, growth*l.n), churn(l, l.n) },
+		prepare:      func(l *lab) (side, side) { return after(l, growth*l.n), after(l, l.n) },
 		allCoresOnly: true,
 		once:         true,
-	}}
+	}
+}
+
+// recordLargest makes the moves, and records the largest heap and disk that it sees in so many looks.
+func recordLargest(t *trial, name, path string, heap func() float64, moves, looks int, move func()) {
+	var mostHeap, mostDisk float64
+	for range looks {
+		for range moves / looks {
+			move()
+		}
+		mostHeap, mostDisk = max(mostHeap, heap()), max(mostDisk, diskBytes(path))
+	}
+	t.record(name+"-heap", mostHeap, 1)
+	t.record(name+"-disk", mostDisk, 1)
 }
 
 // churn makes each move a commit of its own.
@@ -37,16 +53,8 @@ func churn(l *lab, moves int) side {
 		path, heap := l.path("points"), heapGauge()
 		db := newCpdbStore(store.Open(path, opts))
 		db.commit(load)
-		var mostHeap, mostDisk float64
-		for range looks {
-			for range moves / looks {
-				move(db)
-			}
-			mostHeap, mostDisk = max(mostHeap, heap()), max(mostDisk, diskBytes(path))
-		}
+		recordLargest(t, "churn", path, heap, moves, looks, func() { move(db) })
 		db.close()
-		t.record("churn-heap", mostHeap, 1)
-		t.record("churn-disk", mostDisk, 1)
 		t.record("churn-reopen", typical(func() {
 			db = newCpdbStore(store.Open(path, opts))
 			move(db)

@@ -3,13 +3,11 @@ package main
 import (
 	"os/exec"
 
-	"github.com/cpdb/cpdb/internal/pointgen"
 	"github.com/cpdb/cpdb/query"
 )
 
 // closestContests find the closest pair of points in memory, from nothing.
 func closestContests() []contest {
-	fifthIn8D := func(l *lab) query.Points { return generate(pointgen.Uniform, l.n/5, 8) }
 	in8D := againstNanoflann("closest-8d", "closest pair in 8-D, a fifth of the points", 1, fifthIn8D)
 	in8D.rows[0].scaling = scaleAlloc
 	return []contest{

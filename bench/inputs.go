@@ -18,6 +18,7 @@ func uniform2D(l *lab) query.Points   { return generate(pointgen.Uniform, l.n, 2
 func uniform3D(l *lab) query.Points   { return generate(pointgen.Uniform, l.n, 3) }
 func clustered2D(l *lab) query.Points { return generate(pointgen.Clustered, l.n, 2) }
 func lattice2D(l *lab) query.Points   { return generate(pointgen.Lattice, l.n, 2) }
+func fifthIn8D(l *lab) query.Points   { return generate(pointgen.Uniform, l.n/5, 8) }
 func wholeGlobe(l *lab) query.Points  { return globe(l.n) }
 
 // defaultPlaces is the file that gives real skew, unless -places names another.

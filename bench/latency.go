@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/pointgen"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -30,7 +29,7 @@ func latencyContests() []contest {
 		}
 	}
 	c.prepare = func(l *lab) (cpdb, peer side) {
-		pts := generate(pointgen.Uniform, l.n, 2)
+		pts := uniform2D(l)
 		return func(t *trial) { measureLatency(t, memoryWith(pts), l.n) }, closestAfresh(pts, c.rows)
 	}
 	return []contest{c}

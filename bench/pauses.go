@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/cpdb/cpdb/internal/pointgen"
 	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
 )
@@ -76,21 +75,19 @@ var rebuild = asking(func(db *store.DB, _ int) {
 // pauseContests hold the longest wait of a small call to finding the closest pair afresh.
 func pauseContests() []contest {
 	return []contest{
-		pauseContest(func(n int) query.Points { return generate(pointgen.Uniform, n, 2) }, chores...),
-		pauseContest(func(n int) query.Points { return generate(pointgen.Lattice, n, 2) },
-			chore{"pause-rebuild-lattice", "during a rebuild, on a lattice", rebuild}),
-		pauseContest(func(n int) query.Points { return generate(pointgen.Uniform, n/5, 8) },
-			chore{"pause-rebuild-8d", "during a rebuild, of n/5 points in 8-D", rebuild}),
+		pauseContest(uniform2D, chores...),
+		pauseContest(lattice2D, chore{"pause-rebuild-lattice", "during a rebuild, on a lattice", rebuild}),
+		pauseContest(fifthIn8D, chore{"pause-rebuild-8d", "during a rebuild, of n/5 points in 8-D", rebuild}),
 	}
 }
 
-func pauseContest(points func(n int) query.Points, chores ...chore) contest {
+func pauseContest(points input, chores ...chore) contest {
 	c := contest{peer: itself("one `query.Closest`"), allCoresOnly: true}
 	for _, chore := range chores {
 		c.rows = append(c.rows, row{name: chore.name, work: chore.work, target: timesTheCost(2)})
 	}
 	c.prepare = func(l *lab) (cpdb, peer side) {
-		pts := points(l.n)
+		pts := points(l)
 		return func(t *trial) { measurePauses(t, pts, chores) }, closestAfresh(pts, c.rows)
 	}
 	return c

@@ -18,7 +18,7 @@ func periodicContests() []contest {
 			},
 			peer: itself("a plain cube"),
 			prepare: func(l *lab) (side, side) {
-				return joinsOf(periodicCube(l.n)), joinsOf(generate(pointgen.Uniform, l.n, 3))
+				return joinsOf(periodicCube(l.n)), joinsOf(uniform3D(l))
 			},
 		},
 		againstSciPy("periodic-pairs", "pairs in a periodic cube, one neighbour a point", target{}, 0, func(n int) (query.Points, float64) {

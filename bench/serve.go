@@ -115,7 +115,7 @@ func (f *geoFleet) side(l *lab, d dialect) side {
 			}
 			all := slices.Concat(fixes[:]...)
 			t.time(row, len(all), func() {
-				beside(func() {}, serveClients, func(c int, _ *atomic.Bool) {
+				together(serveClients, func(c int) {
 					for _, request := range requests[c] {
 						clients[c].ask(request)
 					}

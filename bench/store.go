@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"os"
 	"sync"
 
@@ -93,19 +92,11 @@ func commitInBatches(db database, puts script) {
 
 // commitSingly shares the puts among writers, who commit them one at a time.
 func commitSingly(db database, puts script, writers int) {
-	var all sync.WaitGroup
-	errs := make([]error, writers)
-	for w := range writers {
-		all.Go(func() {
-			errs[w] = attempt(func() {
-				for i := w; i < puts.len(); i += writers {
-					db.commit(puts.slice(i, i+1))
-				}
-			})
-		})
-	}
-	all.Wait()
-	check(errors.Join(errs...))
+	together(writers, func(w int) {
+		for i := w; i < puts.len(); i += writers {
+			db.commit(puts.slice(i, i+1))
+		}
+	})
 }
 
 // A stored is a point as a database gives it back.

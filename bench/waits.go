@@ -34,3 +34,8 @@ func beside(work func(), callers int, run func(caller int, done *atomic.Bool)) {
 	running.Wait()
 	check(errors.Join(errs...))
 }
+
+// together runs some callers at once, and waits for them all.
+func together(callers int, run func(caller int)) {
+	beside(func() {}, callers, func(c int, _ *atomic.Bool) { run(c) })
+}

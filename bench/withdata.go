@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/cpdb/cpdb/internal/pointgen"
-	"github.com/cpdb/cpdb/query"
 	"github.com/cpdb/cpdb/store"
 )
 
@@ -117,13 +116,7 @@ func stallContest() contest {
 	return contest{
 		rows: rows, peer: itself("one `query.Closest`"), allCoresOnly: true,
 		prepare: func(l *lab) (side, side) {
-			pts := generate(pointgen.Uniform, l.n, 2)
-			return func(t *trial) { measureStalls(t, l) }, func(t *trial) {
-				seconds := typical(func() { must(query.Closest(ctx, pts)) })
-				for _, r := range rows {
-					t.record(r.name, seconds, 1)
-				}
-			}
+			return func(t *trial) { measureStalls(t, l) }, closestAfresh(uniform2D(l), rows)
 		},
 	}
 }

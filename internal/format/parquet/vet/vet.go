@@ -68,7 +68,8 @@ func Chunk(file *io.SectionReader, column *parquet.Column, chunk *format.ColumnM
 	pages := io.NewSectionReader(file, start, chunk.TotalCompressedSize)
 	for offset := int64(0); offset < pages.Size(); {
 		p := page{column: column, codec: chunk.Codec}
-		if offset, err = p.read(pages, offset); err == nil {
+		offset, err = p.read(pages, offset)
+		if err == nil {
 			err = p.check()
 		}
 		if err != nil {
@@ -142,7 +143,8 @@ func (p *page) checkV1(h *format.DataPageHeader, data []byte) error {
 			continue
 		}
 		var ok bool
-		if levels, data, ok = cutSized(data); !ok || !levelsFit(levels, maxLevel, h.NumValues) {
+		levels, data, ok = cutSized(data)
+		if !ok || !levelsFit(levels, maxLevel, h.NumValues) {
 			return errPage
 		}
 	}
