@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
-	"github.com/cpdb/cpdb/internal/grow"
 	"github.com/cpdb/cpdb/internal/number"
 	"github.com/cpdb/cpdb/internal/quote"
+	"github.com/cpdb/cpdb/internal/space"
 )
 
 // A collector turns the values of one Use into a slice.
@@ -29,8 +30,15 @@ func (u *Use) use() *Use { return u }
 
 func (u *Use) observe() { u.parser.observe(&u.Value) }
 
-// push is append, but it doubles a full slice.
-func push[T any](s []T, values ...T) []T { return append(grow.Room(s, len(values)), values...) }
+// push is append, but it doubles a full slice. Left to itself, append grows
+// a large one by a quarter, and so copies it several times as often.
+// It runs for every value, so it must stay small enough to be inlined.
+func push[T any](s []T, values ...T) []T {
+	if len(s)+len(values) > cap(s) {
+		s = slices.Grow(s, len(s)+len(values))
+	}
+	return append(s, values...)
+}
 
 // A keyColumn is for --same or --different. Until the end it holds no pointers for the garbage collector to follow.
 type keyColumn struct {
@@ -161,7 +169,7 @@ func (c *nearColumn) doubt() string {
 }
 
 // maxRadius is the limit on a coordinate, so that two radii and a distance cannot overflow.
-const maxRadius = 1e300
+const maxRadius = space.MaxCoord
 
 var (
 	errNoRadius       = errors.New("the radius is missing")

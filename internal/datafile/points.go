@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/cpdb/cpdb/internal/column"
-	"github.com/cpdb/cpdb/internal/grow"
+	"github.com/cpdb/cpdb/internal/huge"
 	"github.com/cpdb/cpdb/internal/rawbytes"
 )
 
@@ -45,7 +45,7 @@ func (p *Points) At(i int) Point {
 }
 
 func (p *Points) add(id []byte, u *update, rowNumber int) {
-	p.Coords = append(grow.Room(p.Coords, len(u.coords)), u.coords...)
+	p.Coords = append(roomFor(p.Coords, len(u.coords)), u.coords...)
 	p.ids.set(p.count, id)
 	p.data.set(p.count, u.data)
 	if !u.expires.IsZero() {
@@ -67,7 +67,7 @@ func (p *Points) reserve(factor float64) {
 }
 
 func withRoom[T any](s []T, factor float64) []T {
-	return grow.Room(s, int((factor-1)*float64(len(s))))
+	return roomFor(s, int((factor-1)*float64(len(s))))
 }
 
 // size returns about how many bytes the points take.
@@ -88,6 +88,15 @@ func (p *Points) without(dropped []bool) *Points {
 	return kept
 }
 
+// roomFor at least doubles s if n more will not fit. Left to itself, append grows a
+// large slice by a quarter, and so copies it several times as often.
+func roomFor[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(huge.Make[T](len(s) + max(len(s), n))[:0], s...)
+}
+
 // An arena is a list of byte strings. Empty ones at its end take no room.
 type arena struct {
 	bytes []byte
@@ -99,11 +108,11 @@ func (a *arena) set(i int, b []byte) {
 	if len(b) == 0 {
 		return
 	}
-	a.ends = grow.Room(a.ends, i+1-len(a.ends))
+	a.ends = roomFor(a.ends, i+1-len(a.ends))
 	for len(a.ends) < i {
 		a.ends = append(a.ends, len(a.bytes))
 	}
-	a.bytes = append(grow.Room(a.bytes, len(b)), b...)
+	a.bytes = append(roomFor(a.bytes, len(b)), b...)
 	a.ends = append(a.ends, len(a.bytes))
 }
 

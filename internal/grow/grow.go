@@ -1,8 +1,7 @@
-// Package grow moves large arrays to larger ones: [Room] in the least time over
-// all, and a [Spare] without a long pause.
+// Package grow moves large arrays to larger ones without a long pause.
 //
 // Copying an array is quick. What takes long is the first touch of each page of
-// the new one, so a Spare has a goroutine do that while the old one is filling up.
+// the new one, so a goroutine does that while the old one is filling up.
 package grow
 
 const (
