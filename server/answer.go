@@ -59,6 +59,7 @@ const noteHeader = "Cpdb-Note"
 func addNotes(w http.ResponseWriter, lines ...string) {
 	const maxNotes, maxBytes = 8, 400 // Clients refuse large headers.
 	for _, line := range lines {
+		line = withParameters(line)
 		if line != "" && len(w.Header().Values(noteHeader)) < maxNotes {
 			w.Header().Add(noteHeader, strconv.QuoteToASCII(line[:min(len(line), maxBytes)]))
 		}

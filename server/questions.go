@@ -42,6 +42,7 @@ func (p *params) pairInput(fields *[]string) *datafile.Options {
 func (p *params) input() *datafile.Options {
 	var input datafile.Options
 	p.conditions(&input.Conditions)
+	p.text(&input.Decimal, "decimal", "the decimal mark of numbers that are stored as text: point or comma")
 	p.flag(&input.SkipBad, "skip-bad", "leave out the points whose values a condition cannot read")
 	return &input
 }

@@ -108,7 +108,7 @@ func (h *handler) serve(rt route, w http.ResponseWriter, r *http.Request) {
 	if err != nil {
 		p := problemOf(err)
 		if !cut {
-			p.send(out)
+			rt.reword(*p).send(out)
 		}
 		switch p.Status {
 		case http.StatusInternalServerError:
@@ -124,6 +124,16 @@ func (h *handler) serve(rt route, w http.ResponseWriter, r *http.Request) {
 	if cut && !errors.Is(err, errClientGone) {
 		panic(http.ErrAbortHandler) // This is how net/http is told not to end the body as if it were whole.
 	}
+}
+
+// reword spells the flags in a problem as a request to this route gives them.
+func (rt route) reword(p problem) *problem {
+	if rt.body == "Alert" {
+		p.Detail = withKeys(p.Detail)
+	} else {
+		p.Detail = withParameters(p.Detail)
+	}
+	return &p
 }
 
 func (h *handler) run(rt route, w http.ResponseWriter, r *http.Request) error {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"regexp"
 	"slices"
 	"unicode/utf8"
 
@@ -41,7 +40,9 @@ func (h *handler) readRows(w http.ResponseWriter, r *http.Request, body []byte, 
 	for {
 		row, err := rows.Next()
 		if errors.Is(err, io.EOF) {
-			addNotes(w, rows.Report().Warnings...)
+			for _, warning := range rows.Report().Warnings {
+				addNotes(w, withoutAdvice(warning))
+			}
 			return cmp.Or(rows.Close(), checkReading(rows.Report(), stats.Metric))
 		}
 		if err != nil {
@@ -51,15 +52,12 @@ func (h *handler) readRows(w http.ResponseWriter, r *http.Request, body []byte, 
 	}
 }
 
-// flagAdvice finds where a reader advises one of the command's flags, which a request cannot give.
-var flagAdvice = regexp.MustCompile(` \([^()]*--[a-z][^()]*\)$`)
-
 // badRow blames the body, which is in memory, so that nothing else can have failed.
 func badRow(r *http.Request, err error) error {
 	if r.Context().Err() != nil {
 		return r.Context().Err()
 	}
-	return problemf(http.StatusBadRequest, "%s", flagAdvice.ReplaceAllString(err.Error(), ""))
+	return problemf(http.StatusBadRequest, "%s", withoutAdvice(err.Error()))
 }
 
 func checkReading(report datafile.Report, stored metric.Metric) error {
