@@ -79,6 +79,11 @@ func (s *sample) partsOf(column int) (parts []int) {
 	return parts
 }
 
+func isZero(v *table.Value) bool {
+	x, err := numberIn(v, &number.Parser{Small: true})
+	return err == nil && x == 0
+}
+
 func isWhole(v *table.Value) bool {
 	x, err := numberIn(v, &number.Parser{Small: true})
 	return err == nil && x == math.Trunc(x)

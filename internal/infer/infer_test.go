@@ -23,6 +23,8 @@ var roleCases = []formattest.Case{
 	{File: "a,b\n1,2\n", Opts: datafile.Options{Coords: "a,q"}, Fails: `--coords: there is no column "q" among "a", "b"`},
 	{File: "a,b\n1,2\n", Opts: datafile.Options{Coords: "a,1"}, Fails: "twice"},
 	{File: "lat,lon,alt\n1,2,3\n", Want: `geo 1[2 1]{"alt":"3"}`, Says: "altitude is not a coordinate"},
+	{File: "lat,lon,alt\n1,2,0\n3,4,0.0\n", Want: `geo 1[2 1]{"alt":"0"} 2[4 3]{"alt":"0.0"}`},
+	{File: "lat,lon,alt\n1,2,0\n3,4,5\n", Want: `geo 1[2 1]{"alt":"0"} 2[4 3]{"alt":"5"}`, Says: "altitude is not a coordinate"},
 	{File: "x,y,z\n1,2,3\n", Opts: datafile.Options{StoredMetric: metric.Geo, StoredDim: 2}, Want: `geo 1[1 2]{"z":"3"}`, Says: "altitude"},
 	{File: "x,y,z\n1,2,3\n", Opts: datafile.Options{StoredMetric: metric.Euclidean, StoredDim: 2}, Fails: "in:2: wrong dimension"},
 	{File: "lat,lon\n1,2\n", Opts: datafile.Options{StoredMetric: metric.Euclidean}, Fails: "geo|database's is euclidean|--metric"},

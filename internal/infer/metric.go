@@ -81,12 +81,13 @@ func checkSystem(system crs.System, m metric.Metric, asked bool) error {
 }
 
 // withoutAltitude drops a third column, and says where any altitude goes.
+// Many programs write 0 where there is none, and that is not worth a word.
 func (s *sample) withoutAltitude(set colname.Set) []int {
 	altitude := slices.IndexFunc(s.table.Columns, colname.IsAltitude)
 	if len(set.Columns) == 3 {
 		altitude, set.Columns = set.Columns[2], set.Columns[:2]
 	}
-	if altitude >= 0 && !slices.Contains(set.Columns, altitude) && s.isNumeric(altitude) {
+	if altitude >= 0 && !slices.Contains(set.Columns, altitude) && s.isNumeric(altitude) && !s.holdsOnly(altitude, isZero) {
 		s.messages.Warn(0, "column %s: %s", quote.Text(s.table.Label(altitude)), AltitudeIsData)
 	}
 	return set.Columns

@@ -27,6 +27,7 @@ var cases = []formattest.Case{
 		"<Placemark id='b'><MultiGeometry>" + point("3,4") + "</MultiGeometry></Placemark>"),
 		Want: `geo a[2.5 48]{"folder":"stops","name":"Café <1>","time":"2020-01-02","lat_2":"high","n":"7"} b[3 4]`},
 	{File: kml(placemark(point("1,2,30"))), Want: `geo 1[1 2]{"altitude":30}`, Says: "altitude"},
+	{File: kml(placemark(point("1,2,0")) + placemark(point("3,4,0.0"))), Want: `geo 1[1 2]{"altitude":0} 2[3 4]{"altitude":0}`},
 	{File: kml(placemark(line) + placemark("<MultiGeometry>"+point("1,2")+line+"</MultiGeometry>") + placemark("") + placemark(point("5,6"))),
 		Want: "geo 4[5 6]", Says: "2 rows left out for a geometry that is not a point|1 row left out for blank"},
 	{File: kml("<NetworkLink/>" + placemark(point("5,6"))), Want: "geo 1[5 6]", Says: "NetworkLink"},
