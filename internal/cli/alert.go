@@ -33,7 +33,7 @@ type alertFlags struct {
 }
 
 func alertAddVerb(f *flagSet) verb {
-	a := alertFlags{Watch: f.watch("report the pairs that enter and leave the distance `EPS`")}
+	a := alertFlags{Watch: f.watch("report the pairs that enter and leave the distance `EPS` (required)")}
 	f.required = "within"
 	parsed(f, &a.maxPairs, "max-pairs", "", "stop rather than hold more than `N` pairs at once (default 1000000)", parseCount)
 	f.metric(&a.metric)
@@ -89,6 +89,7 @@ func alertListVerb(*flagSet) verb {
 	return verb{
 		use:      "alert list DB",
 		short:    "Print the alerts, and how many pairs are in each",
+		long:     "Print the alerts: their distances and conditions, how many pairs are in each, and\nwhether it has stopped.",
 		examples: []string{"cpdb alert list buses.cpdb"},
 		formats:  ask.EventFormats(),
 		run: func(ctx context.Context, c *call) error {

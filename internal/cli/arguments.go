@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +13,9 @@ import (
 // protectNegatives moves a verb's operands behind a "--" if one of them, such
 // as -73.9,40.7, would be taken for a flag.
 func protectNegatives(root *cobra.Command, args []string) []string {
+	if len(args) > 0 && (args[0] == cobra.ShellCompRequestCmd || args[0] == cobra.ShellCompNoDescRequestCmd) {
+		return dropSigns(args)
+	}
 	cmd, rest, err := root.Find(args)
 	if err != nil || cmd.Parent() != root {
 		return args
@@ -21,6 +25,35 @@ func protectNegatives(root *cobra.Command, args []string) []string {
 		return args
 	}
 	return slices.Concat([]string{cmd.Name()}, flags, []string{"--"}, operands)
+}
+
+// dropSigns protects the negatives before a word that is being completed. Their
+// values do not matter to it, and a "--" would end the completion of flags.
+func dropSigns(words []string) []string {
+	words = slices.Clone(words)
+	for i, word := range words[:len(words)-1] {
+		if isNegative(word) {
+			words[i] = word[1:]
+		}
+	}
+	return words
+}
+
+// canComplete reports whether the verb and the flags before the last word are right.
+func canComplete(root *cobra.Command, words []string) bool {
+	last := len(words) - 1
+	cmd, rest, err := root.Find(words[:last])
+	if err != nil {
+		return false
+	}
+	if flag, _, hasValue := strings.Cut(words[last], "="); hasValue {
+		rest = append(slices.Clone(rest), flag)
+	}
+	cmd.InitDefaultHelpFlag()
+	cmd.FParseErrWhitelist.UnknownFlags = false
+	err = cmd.ParseFlags(rest)
+	_, valueIsNext := errors.AsType[*pflag.ValueRequiredError](err)
+	return err == nil || valueIsNext
 }
 
 // separate reports complete unless the last flag lacks its value.

@@ -61,7 +61,7 @@ func (s *subject) negotiate(remote *held.Remote, opts *store.Options) (suits boo
 	case s.needsFile != "":
 		obstacle = s.needsFile + " needs the file to itself"
 	case remote.ReadOnly():
-		obstacle = "it has it open read-only"
+		obstacle = "it keeps the database open read-only"
 	case opts.Metric != noMetric && stats.Metric == noMetric:
 		m = opts.Metric
 		obstacle = fmt.Sprintf("it was started without a metric (give it --metric %v)", m)

@@ -90,10 +90,9 @@ func (a *app) root() *cobra.Command {
 	for _, group := range verbs {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title})
 		for _, define := range group.verbs {
-			if cmd := a.command(define); cmd != nil {
-				cmd.GroupID = group.title
-				root.AddCommand(cmd)
-			}
+			cmd := a.command(define)
+			cmd.GroupID = group.title
+			root.AddCommand(cmd)
 		}
 	}
 	if a.session != nil {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"os"
 
+	"github.com/spf13/cobra"
+
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/cli/shell"
 	"github.com/cpdb/cpdb/internal/datafile"
@@ -39,8 +41,19 @@ type session struct {
 func (a *app) beginSession(s *subject) {
 	a.session = &session{subject: s, Shell: shell.Shell{
 		Lifetime: a.lifetime, Stdout: a.stdout,
-		TakeTurn: s.takeTurn, Verbs: a.root, Execute: a.execute, Notef: a.notef, Report: func(err error) { a.report(err) },
+		TakeTurn: s.takeTurn, Completer: a.completer, Execute: a.execute, Notef: a.notef, Report: func(err error) { a.report(err) },
 	}}
+}
+
+// completer checks the words itself, since cobra would print its complaint over the prompt.
+func (a *app) completer(words []string) *cobra.Command {
+	words = dropSigns(words)
+	if !canComplete(a.root(), words) {
+		return nil
+	}
+	root := a.root() // The check has set the flags of the first.
+	root.SetArgs(append([]string{cobra.ShellCompNoDescRequestCmd}, words...))
+	return root
 }
 
 // takeTurn keeps the shell from letting go of its subject until end is called.

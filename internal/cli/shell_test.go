@@ -19,6 +19,12 @@ func TestCompletion(t *testing.T) {
 	s := a.session
 	defer func() { succeed(t, s.subject.close()) }()
 
+	// Cobra complains on the process's own standard error.
+	stderr, err := os.Create("stderr")
+	succeed(t, err)
+	defer func(own *os.File) { os.Stderr = own }(os.Stderr)
+	os.Stderr = stderr
+
 	for line, want := range map[string][]string{
 		"clo":                        {"closest", "closer-than"},
 		"pairs --withi":              {"pairs --within "},
@@ -36,6 +42,17 @@ func TestCompletion(t *testing.T) {
 		"get ab ":                    nil,
 		"delete ab 'é":               {"delete ab 'été 1' "},
 		"nearest --id ac":            {"nearest --id ac "},
+		"in-box -1,-1 -0.5,2 --cou":  {"in-box -1,-1 -0.5,2 --count "},
+		"closest --format=g":         nil,
+		"closest --where x=":         nil,
+		"help clo":                   {"help closest", "help closer-than"},
+		"pairs --withn 5 --cou":      nil,
+		"pairs --withn ":             nil,
+		"pairs --withn=":             nil,
+		"pairs --within far --cou":   nil,
+		"alert --withn ":             nil,
+		"pears --cou":                nil,
+		"ser":                        nil,
 		"import d":                   {"import data" + string(filepath.Separator)},
 		"import data/":               {"import data/in.csv "},
 	} {
@@ -47,5 +64,9 @@ func TestCompletion(t *testing.T) {
 		if !slices.Equal(got, want) || tail != "|" {
 			t.Errorf("%q completes to %q before %q, want %q", line, got, tail, want)
 		}
+	}
+	succeed(t, stderr.Close())
+	if said, err := os.ReadFile("stderr"); err != nil || len(said) > 0 {
+		t.Errorf("completion printed %q over the prompt; %v", said, err)
 	}
 }

@@ -31,14 +31,19 @@ type verb struct {
 	subverbs []definition
 }
 
-// command makes a verb known to cobra. In the shell it returns nil for a verb
-// that cannot run there.
+// command makes a verb known to cobra. In the shell, a verb that cannot run there is
+// hidden and only says so.
 func (a *app) command(define definition) *cobra.Command {
 	cmd := &cobra.Command{}
 	flags := newFlagSet(cmd.Flags())
 	v, c := define(flags), &call{app: a}
 	if v.notInShell && a.session != nil {
-		return nil
+		name, _, _ := strings.Cut(v.use, " ")
+		refusal := fmt.Errorf("%s does not run in the shell; leave it, and run cpdb %s", name, v.use)
+		return &cobra.Command{
+			Use: name, Short: refusal.Error(), Hidden: true, DisableFlagParsing: true,
+			RunE: func(*cobra.Command, []string) error { return refusal },
+		}
 	}
 
 	if v.subverbs != nil {

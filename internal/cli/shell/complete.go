@@ -41,10 +41,12 @@ func (s *Shell) CompleteLine(line string, cursor int) (head string, completions 
 // candidates reads cobra's reply: a line for each, then ":" and the directive.
 func (s *Shell) candidates(args []string) ([]string, cobra.ShellCompDirective) {
 	var reply strings.Builder
-	root := s.Verbs()
+	root := s.Completer(args)
+	if root == nil {
+		return nil, cobra.ShellCompDirectiveError
+	}
 	root.SetOut(&reply)
 	root.SetErr(io.Discard)
-	root.SetArgs(append([]string{cobra.ShellCompNoDescRequestCmd}, args...))
 	endTurn := s.TakeTurn()
 	if cmp.Or(root.ExecuteContext(s.Lifetime), endTurn()) != nil {
 		return nil, cobra.ShellCompDirectiveError

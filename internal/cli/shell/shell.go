@@ -29,9 +29,10 @@ const maxScriptLine = 4 * store.MaxDataBytes
 type Shell struct {
 	Lifetime context.Context // outlasts Ctrl-C, which ends only the running verb
 	Stdout   io.Writer
-	// Verbs returns a new tree of the verbs, with those of AddOwnVerbs.
-	Verbs   func() *cobra.Command
-	Execute func(ctx context.Context, args []string) error
+	// Completer returns a command that prints the completions of the last word, as for
+	// a system shell. It returns nil if the words hold a mistake.
+	Completer func(words []string) *cobra.Command
+	Execute   func(ctx context.Context, args []string) error
 	// TakeTurn is called before a line is run or completed, and what it returns, after.
 	TakeTurn func() (end func() error)
 	// Notef and Report print a remark, and the outcome of a verb, on standard error.
