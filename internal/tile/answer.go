@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/tile/spill"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
@@ -64,7 +65,7 @@ func (a *Answer) cutEnd(encoded []byte, into *End) (rest []byte) {
 	into.ID = string(field)
 	if a.shelf.Job.Whole {
 		field, rest = spill.CutField(rest)
-		into.Coords = decodeFloats(into.Coords[:0], field)
+		into.Coords = rawbytes.DecodeFloats(into.Coords[:0], field)
 		field, rest = spill.CutField(rest)
 		into.Data = append(into.Data[:0], field...)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/cpdb/cpdb/internal/column"
 	"github.com/cpdb/cpdb/internal/pointset"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/query"
 )
 
@@ -75,7 +76,7 @@ func (p *plan) layOut(b *block, own int, byID bool) *set {
 	hasValues := p.Same+p.Different+len(p.Near) > 0 || p.Balls
 	var parsed point
 	for i, index := range s.order {
-		coords = decodeFloats(coords, coordsOf(b.record(index)))
+		coords = rawbytes.DecodeFloats(coords, coordsOf(b.record(index)))
 		if hasValues {
 			decodeValues(&values, i, s.parse(i, &parsed).values)
 		}
@@ -122,7 +123,7 @@ func (p *plan) arrange(b *block, byID bool) (order []int, second int) {
 func (b *block) sortByID(records []int) {
 	ids := make([]string, len(records))
 	for i, index := range records {
-		ids[i] = viewAsText(idOf(b.record(index)))
+		ids[i] = rawbytes.String(idOf(b.record(index)))
 	}
 	order := pointset.IDOrder(ids)
 	for i, from := range order {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/tile/spill"
 	"github.com/cpdb/cpdb/query"
 )
@@ -29,7 +30,7 @@ func (j *joiner) findNearest(s *set) error {
 
 func (j *joiner) writeNeighbor(a, b *point, distance float64) error {
 	j.key = append(appendKeyDistance(spill.AppendKeyNumber(j.key[:0], uint64(j.plan.ordinal(a))), distance), b.id...)
-	j.value = j.appendEnd(j.appendEnd(appendFloat(j.value[:0], distance), a), b)
+	j.value = j.appendEnd(j.appendEnd(rawbytes.AppendFloat(j.value[:0], distance), a), b)
 	return j.sorter.Add(j.key, j.value)
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/tile/spill"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
@@ -33,7 +34,7 @@ func (j *joiner) writePair(s *set, p query.Pair) error {
 		a, b = b, a
 	}
 	j.report.Pairs++
-	j.value = j.appendEnd(j.appendEnd(appendFloat(j.value[:0], p.Distance), a), b)
+	j.value = j.appendEnd(j.appendEnd(rawbytes.AppendFloat(j.value[:0], p.Distance), a), b)
 	if j.Job.Kind == Pairs {
 		return j.out.Add(j.unsorted, j.value)
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/cpdb/cpdb/internal/output"
 	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/internal/quote"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
@@ -245,6 +246,6 @@ type embedder struct {
 }
 
 func (e *embedder) of(coords []byte) []float64 {
-	e.coords = decodeFloats(e.coords[:0], coords)
+	e.coords = rawbytes.DecodeFloats(e.coords[:0], coords)
 	return e.Embed(&e.room, e.coords)
 }

@@ -2,10 +2,9 @@ package tile
 
 import (
 	"encoding/binary"
-	"math"
-	"unsafe"
 
 	"github.com/cpdb/cpdb/internal/column"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/tile/spill"
 )
 
@@ -58,30 +57,7 @@ func cutNumber(data []byte) (n int64, rest []byte) {
 	return int64(u), data[length:]
 }
 
-func appendFloat(dst []byte, x float64) []byte { return le.AppendUint64(dst, math.Float64bits(x)) }
-
-func cutFloat(data []byte) (x float64, rest []byte) {
-	return math.Float64frombits(le.Uint64(data)), data[8:]
-}
-
-func encodeFloats(dst []byte, floats []float64) []byte {
-	for _, x := range floats {
-		dst = appendFloat(dst, x)
-	}
-	return dst
-}
-
-func decodeFloats(dst []float64, data []byte) []float64 {
-	for len(data) > 0 {
-		var x float64
-		x, data = cutFloat(data)
-		dst = append(dst, x)
-	}
-	return dst
-}
-
-// viewAsText is string(b) without the copy. It lasts only while b does not change.
-func viewAsText(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+func cutFloat(data []byte) (x float64, rest []byte) { return rawbytes.Float(data), data[8:] }
 
 // encodeValues appends the values of point i. Of a --near on numbers it keeps both forms,
 // since whether all are whole is known only once every file has been read.
@@ -97,13 +73,13 @@ func encodeValues(dst []byte, v *column.Values, i int) []byte {
 		case near.IsTime:
 			dst = le.AppendUint64(dst, uint64(near.Times[i]))
 		case near.Wholes != nil:
-			dst = le.AppendUint64(appendFloat(dst, near.Numbers[i]), uint64(near.Wholes[i]))
+			dst = le.AppendUint64(rawbytes.AppendFloat(dst, near.Numbers[i]), uint64(near.Wholes[i]))
 		default:
-			dst = le.AppendUint64(appendFloat(dst, near.Numbers[i]), 0)
+			dst = le.AppendUint64(rawbytes.AppendFloat(dst, near.Numbers[i]), 0)
 		}
 	}
 	if v.Radii != nil {
-		dst = appendFloat(dst, v.Radii[i])
+		dst = rawbytes.AppendFloat(dst, v.Radii[i])
 	}
 	return dst
 }
@@ -113,11 +89,11 @@ func decodeValues(v *column.Values, i int, data []byte) {
 	var key []byte
 	for _, keys := range v.Same {
 		key, data = spill.CutField(data)
-		keys[i] = viewAsText(key)
+		keys[i] = rawbytes.String(key)
 	}
 	for _, keys := range v.Different {
 		key, data = spill.CutField(data)
-		keys[i] = viewAsText(key)
+		keys[i] = rawbytes.String(key)
 	}
 	for _, near := range v.Near {
 		switch {

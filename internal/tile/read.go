@@ -10,6 +10,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/rawbytes"
 )
 
 const (
@@ -138,7 +139,7 @@ func (r *reader) writeBatch(file int, batch *datafile.Points, report *fileReport
 	for i := range batch.Len() {
 		row := batch.Row(i)
 		p.file, p.row, p.line, p.id, p.data = int64(file), int64(row.Number), int64(row.Line), row.ID, row.Data
-		p.coords, p.values = encodeFloats(p.coords[:0], row.Coords), encodeValues(p.values[:0], &batch.Values, i)
+		p.coords, p.values = rawbytes.AppendFloats(p.coords[:0], row.Coords), encodeValues(p.values[:0], &batch.Values, i)
 		r.record = p.appendTo(r.record[:0])
 		report.Bytes += int64(len(r.record))
 
