@@ -87,7 +87,7 @@ func (c *Cluster) runJobs(ctx context.Context, w Work, found queue) error {
 	if err != nil || len(arrays) == 0 {
 		return err
 	}
-	if ids := found.covering(arrays); ids != nil {
+	if ids := found.covering(arrays); ids != nil && w.isInstalled() {
 		c.Note("waiting for the Slurm jobs that were already submitted: " + strings.Join(ids, ", "))
 		return c.watch(ctx, w, ids)
 	}

@@ -126,12 +126,14 @@ func TestInterruptCancelsTheJobs(t *testing.T) {
 
 func TestJobsOfAnEarlierRun(t *testing.T) {
 	for name, c := range map[string]struct {
-		states []string // of read, plan and join
-		want   string
+		states  []string // of read, plan and join
+		emptied bool     // the directory, since they were submitted
+		want    string
 	}{
-		"all queued":     {[]string{"RUNNING", "PENDING", "PENDING"}, "waiting for the Slurm jobs that were already submitted: 90, 91, 92"},
-		"half submitted": {[]string{"RUNNING", "PENDING"}, "submitted to Slurm: jobs 1, 2, 3"},
-		"failed":         {[]string{"FAILED", "PENDING", "PENDING"}, "submitted to Slurm: jobs 1, 2, 3"},
+		"all queued":     {[]string{"RUNNING", "PENDING", "PENDING"}, false, "waiting for the Slurm jobs that were already submitted: 90, 91, 92"},
+		"for other work": {[]string{"RUNNING", "PENDING", "PENDING"}, true, "submitted to Slurm: jobs 1, 2, 3"},
+		"half submitted": {[]string{"RUNNING", "PENDING"}, false, "submitted to Slurm: jobs 1, 2, 3"},
+		"failed":         {[]string{"FAILED", "PENDING", "PENDING"}, false, "submitted to Slurm: jobs 1, 2, 3"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t, `! grep -E 'RUNNING|PENDING' "$FAKE/queue" || exit 2`)
@@ -140,6 +142,10 @@ func TestJobsOfAnEarlierRun(t *testing.T) {
 				earlier += fmt.Sprintf("%s|9%d|0|%s||None\n", f.work.jobName(f.work.Steps[i].Name), i, state)
 			}
 			f.write("queue", earlier)
+			if !c.emptied {
+				_, err := f.work.install()
+				f.succeed(err)
+			}
 			f.Progress = func(Progress) {
 				f.finish("read-0", "read-1", "plan-0", "join-0", "join-1", "join-2", "join-3", "join-4")
 			}

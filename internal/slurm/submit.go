@@ -118,6 +118,12 @@ func (w Work) install() (program string, err error) {
 	return program, nil
 }
 
+// isInstalled is false once the directory has been emptied for other work. Any jobs from before then cannot do this.
+func (w Work) isInstalled() bool {
+	_, err := os.Stat(w.file("cpdb"))
+	return err == nil
+}
+
 func canRun(program string) bool {
 	_, err := exec.LookPath(program)
 	return err == nil
