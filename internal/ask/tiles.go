@@ -91,7 +91,7 @@ func (q *Closest) answerInTiles(ctx context.Context, src *Source, to *Reply) err
 }
 
 func (q *CloserThan) answerInTiles(ctx context.Context, src *Source, to *Reply) error {
-	a, err := src.inTiles(ctx, tile.Question{Kind: tile.Ranked, K: 1}, q.Fields, to)
+	a, err := src.inTiles(ctx, tile.Question{Kind: tile.Ranked, K: 1, Threshold: q.Eps.String()}, q.Fields, to)
 	if err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/space"
 	"github.com/cpdb/cpdb/internal/units"
+	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/query"
 )
 
@@ -114,20 +115,29 @@ func (r *Run) describe(files []fileReport) (*plan, error) {
 	if p.space, err = space.New(shape.Dim, shape.Metric); err != nil {
 		return nil, err
 	}
-	p.Dim, p.Metric, p.Eps, p.K = shape.Dim, p.space.Metric.String(), math.Inf(1), r.Job.K
-	if r.Job.Within != "" {
-		within, err := units.ParseDistance(r.Job.Within)
-		if err != nil {
-			return nil, err
-		}
-		if p.Eps, err = within.Under(p.space.Metric); err != nil {
-			return nil, err
-		}
+	p.Dim, p.Metric, p.K = shape.Dim, p.space.Metric.String(), r.Job.K
+	if p.Eps, err = distanceUnder(p.space.Metric, r.Job.Within); err != nil {
+		return nil, err
+	}
+	if _, err := distanceUnder(p.space.Metric, r.Job.Threshold); err != nil {
+		return nil, err
 	}
 	if err := (output.Style{Format: output.GeoJSON, Metric: p.space.Metric}).Check(); r.Job.OnMap && err != nil {
 		return nil, err
 	}
 	return p, r.setPointCost(p, points)
+}
+
+// distanceUnder returns a distance as typed in the units of a metric, or +Inf for "".
+func distanceUnder(m metric.Metric, typed string) (float64, error) {
+	if typed == "" {
+		return math.Inf(1), nil
+	}
+	distance, err := units.ParseDistance(typed)
+	if err != nil {
+		return 0, err
+	}
+	return distance.Under(m)
 }
 
 // describeSource settles what it can of a source's ids, and refuses files that disagree.

@@ -44,7 +44,10 @@ type Question struct {
 	Within string // as typed; "" is any distance
 	K      int    // the most pairs, or 0 for all; for Nearest, the most for each point
 	Whole  bool   // the answer needs its points' coordinates and data
-	OnMap  bool   // it is for GeoJSON, which is better refused before the work than after
+
+	// These two change no answer. They let what would be refused after the work be refused before it.
+	OnMap     bool   // the answer is for GeoJSON
+	Threshold string // a distance, as typed, that the answer will be compared with
 }
 
 // A Kind says what the records of an answer are.
