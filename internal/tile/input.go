@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/table"
@@ -54,7 +53,8 @@ func (f *file) checkUnchanged() error {
 // listFiles returns the files of a source, in the order in which their rows are numbered.
 func listFiles(source int, path string) ([]file, error) {
 	names := []string{path}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if isDir(path) {
+		var err error
 		if names, err = dataFilesIn(path); err != nil {
 			return nil, err
 		}
@@ -73,6 +73,11 @@ func listFiles(source int, path string) ([]file, error) {
 	return files, nil
 }
 
+func isDir(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
 // dataFilesIn passes over what is hidden, and what Spark and its like leave beside the data.
 func dataFilesIn(dir string) (names []string, err error) {
 	root := filepath.Clean(dir) + string(filepath.Separator) // The separator has a link followed.
@@ -82,6 +87,8 @@ func dataFilesIn(dir string) (names []string, err error) {
 		switch {
 		case skipped && entry.IsDir():
 			return fs.SkipDir
+		case !skipped && entry.Type() == fs.ModeSymlink && isDir(path):
+			return fmt.Errorf("%s: is a link to a directory, which is not followed (links to files are)", path)
 		case !skipped && !entry.IsDir():
 			names = append(names, path)
 		}
@@ -90,8 +97,8 @@ func dataFilesIn(dir string) (names []string, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(names, isShapefile) {
-		names = slices.DeleteFunc(names, func(name string) bool { return slices.Contains(shapefileParts, table.Extension(name)) })
+	if names, err = withoutSidecars(names); err != nil {
+		return nil, err
 	}
 	if len(names) == 0 {
 		return nil, fmt.Errorf("%s: is a directory with no data file in it", dir)
@@ -102,24 +109,4 @@ func dataFilesIn(dir string) (names []string, err error) {
 		}
 	}
 	return names, nil
-}
-
-// shapefileParts are the extensions of the files that belong to a .shp.
-var shapefileParts = []string{".dbf", ".prj", ".cpg", ".shx", ".sbn", ".sbx", ".qix"}
-
-func isShapefile(name string) bool { return table.Extension(name) == ".shp" }
-
-func sidecarsOf(name string) (paths []string) {
-	if !isShapefile(name) {
-		return nil
-	}
-	stem := strings.TrimSuffix(name, filepath.Ext(name))
-	for _, extension := range shapefileParts {
-		for _, path := range []string{stem + extension, stem + strings.ToUpper(extension)} {
-			if _, err := os.Stat(path); err == nil {
-				paths = append(paths, path)
-			}
-		}
-	}
-	return paths
 }

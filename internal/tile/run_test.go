@@ -100,6 +100,27 @@ func TestHarmIsNeverAShortAnswer(t *testing.T) {
 	}
 }
 
+func TestAShapefileChangesWithTheFilesThatAreReadBesideIt(t *testing.T) {
+	for _, c := range []struct {
+		shp, beside string
+		restarted   bool
+	}{{"a.shp", "a.dbf", true}, {"A.SHP", "A.PRJ", true}, {"a.shp.gz", "a.dbf.gz", true}, {"a.shp", "a.qix", false}} {
+		dir, scratch := t.TempDir(), t.TempDir()
+		succeed(t, os.WriteFile(filepath.Join(dir, c.shp), nil, 0o600))
+		var run *tile.Run
+		for _, text := range []string{"first", "second"} {
+			succeed(t, os.WriteFile(filepath.Join(dir, c.beside), []byte(text), 0o600))
+			var err error
+			run, err = tile.Start(tile.Job{Sources: []tile.Source{{Path: dir}}}, scratch, small)
+			succeed(t, err)
+			succeed(t, run.Close())
+		}
+		if run.Restarted != c.restarted {
+			t.Errorf("after a change to %s, got restarted %v", c.beside, run.Restarted)
+		}
+	}
+}
+
 func TestARunGoesOnUnlessItsInputHasChanged(t *testing.T) {
 	_, src, _ := sampleGroups(t)
 	job, scratch := tile.Job{Question: tile.Question{Kind: tile.Count, Within: "2"}, Sources: []tile.Source{{Path: src.Name}}}, t.TempDir()
