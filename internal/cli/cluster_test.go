@@ -68,8 +68,15 @@ func TestCluster(t *testing.T) {
 	}
 	fails := func(cmd *exec.Cmd, message string) {
 		t.Helper()
-		if said, err := cmd.CombinedOutput(); err == nil || !strings.Contains(string(said), message) {
+		if said, err := cmd.CombinedOutput(); err == nil || !regexp.MustCompile(message).Match(said) {
 			t.Fatalf("got %v and %s, want %q", err, said, message)
+		}
+	}
+	expectRestarts := func(comment string, want int) {
+		t.Helper()
+		jobs := queued("--states=failed", "--Format=Comment,RestartCnt")
+		if !regexp.MustCompile(fmt.Sprintf(`(?m)^%s +%d *$`, comment, want)).MatchString(jobs) {
+			t.Errorf("want %d restarts of the job that is %s, among\n%s", want, comment, jobs)
 		}
 	}
 
@@ -82,11 +89,17 @@ func TestCluster(t *testing.T) {
 	}
 
 	t.Log("a task that fails, and a disk that is full, name their causes")
-	fails(exec.Command("cpdb", onCluster("--slurm", "--near", "absent=1", "--scratch", t.TempDir())...), `no column "absent"`)
+	fails(exec.Command("cpdb", onCluster("--slurm", "--near", "absent=1", "--sbatch", "--comment=refused")...), `no column "absent"`)
+	expectRestarts("refused", 0)
 	small := filepath.Join(clusterDir, "small")
 	succeed(t, os.Mkdir(small, 0o700))
 	succeed(t, syscall.Mount("small", small, "tmpfs", 0, "size=1m"))
 	fails(exec.Command("cpdb", append(groups, "--scratch", small)...), "the scratch disk is full")
+
+	t.Log("a job that keeps crashing gets three tries, and then the crash is the error")
+	crashing := onCluster("--slurm", "--sbatch", "--comment=crashing --export=ALL,GOMEMLIMIT=none") // The runtime cannot start.
+	fails(exec.Command("cpdb", crashing...), `(?s)step read: .* failed:.*malformed GOMEMLIMIT.*\(try 3 ended with status 2\)`)
+	expectRestarts("crashing", 2)
 
 	t.Log("the printed script submits the jobs, and a node is lost while they run")
 	outputOf(t, "sh", "-c", outputOf(t, "cpdb", onCluster("--slurm-script")...))

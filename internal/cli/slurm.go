@@ -122,16 +122,25 @@ func tileTaskCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "tile-task DIR STEP N", Hidden: true, Args: cobra.ExactArgs(3),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			number, err := strconv.Atoi(args[2])
-			if err != nil {
+			err := doTileTask(cmd.Context(), args[0], args[1], args[2])
+			if err == nil || cmd.Context().Err() != nil {
 				return err
 			}
-			run, err := tile.Open(args[0])
-			if err != nil {
-				return err
-			}
-			defer run.Limits.Hold()()
-			return run.Do(cmd.Context(), args[1], number)
+			// This gives status 1, which ends the job's tries. The usual 2 is also that of a Go program that crashes.
+			return ask.NoError(aboutFile(err).Error())
 		},
 	}
+}
+
+func doTileTask(ctx context.Context, dir, step, task string) error {
+	number, err := strconv.Atoi(task)
+	if err != nil {
+		return err
+	}
+	run, err := tile.Open(dir)
+	if err != nil {
+		return err
+	}
+	defer run.Limits.Hold()()
+	return run.Do(ctx, step, number)
 }

@@ -11,12 +11,16 @@ do_tasks() {
 }
 
 # Slurm's own --output would read % and \ in the path as patterns.
-do_tasks >"$dir/slurm/$step-$SLURM_ARRAY_TASK_ID.log" 2>&1 && exit
+log=$dir/slurm/$step-$SLURM_ARRAY_TASK_ID.log
+do_tasks >"$log" 2>&1 && exit
 status=$?
 
-# With status 2, cpdb has named a cause that would be met again. Anything else may
-# be the node's fault, and gets three tries.
-if [ "$status" -ne 2 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt 2 ]; then
+# With status 1, the task has named a cause that would be met again. Anything else is
+# a crash, which may be the node's fault.
+[ "$status" -ne 1 ] || exit 1
+try=$((${SLURM_RESTART_COUNT:-0} + 1))
+echo "(try $try ended with status $status)" >>"$log"
+if [ "$try" -lt 3 ]; then
 	scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
 fi
 exit "$status"

@@ -20,9 +20,10 @@ import (
 
 // Work is what a cluster is to do.
 type Work struct {
-	Dir     string // absolute, and the same on every node
-	Program string // the file that does a task, as in PROGRAM tile-task DIR STEP N
-	Memory  int64  // the most bytes that a task uses
+	Dir string // absolute, and the same on every node
+	// Program does a task, as in PROGRAM tile-task DIR STEP N. It exits with status 1 if another try would fail too.
+	Program string
+	Memory  int64 // the most bytes that a task uses
 	Steps   []Step
 	Pending func(step string) ([]int, error) // lists the unfinished tasks
 }

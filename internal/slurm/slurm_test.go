@@ -73,9 +73,9 @@ func TestFailuresNameTheirCause(t *testing.T) {
 		want                string
 		tries               int
 	}{
-		"bad input":     {task: `[ $3 != plan ] || { echo "x.csv:7: bad" >&2; exit 2; }`, want: "step plan: Slurm job 2_0 on n1 failed:\nx.csv:7: bad", tries: 1},
-		"keeps failing": {task: `[ $3 != plan ] || { echo broken; exit 3; }`, want: "failed:\nbroken", tries: 3},
-		"long message":  {task: `for i in 1 2 3 4 5 6 7 8 9 10 11; do echo $i; done; exit 2`, want: "\n10\n(the rest is in "},
+		"bad input":     {task: `[ $3 != plan ] || { echo "x.csv:7: bad" >&2; exit 1; }`, want: "step plan: Slurm job 2_0 on n1 failed:\nx.csv:7: bad", tries: 1},
+		"keeps failing": {task: `[ $3 != plan ] || { echo panic; exit 2; }`, want: "failed:\npanic\n(try 3 ended with status 2)", tries: 3},
+		"long message":  {task: `for i in 1 2 3; do printf "$i%s\n" 0 1 2 3 4 5 6 7 8 9; done; exit 1`, want: "\n26\n27\n...\n39"},
 		"no message":    {state: "FAILED|n2|JobLaunchFailure", want: "(JobLaunchFailure) and left no message: can that node write"},
 		"no files":      {task: "exit 0", want: "step read: its jobs have left the queue, but 2 of its 2 tasks are not finished"},
 		"refusal":       {state: "PENDING||Priority", refuse: "2", want: "step plan was not submitted: sbatch: error: over the limit"},
@@ -136,7 +136,7 @@ func TestJobsOfAnEarlierRun(t *testing.T) {
 		"failed":         {[]string{"FAILED", "PENDING", "PENDING"}, false, "submitted to Slurm: jobs 1, 2, 3"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			f := newFixture(t, `! grep -E 'RUNNING|PENDING' "$FAKE/queue" || exit 2`)
+			f := newFixture(t, `! grep -E 'RUNNING|PENDING' "$FAKE/queue" || exit 1`)
 			earlier := ""
 			for i, state := range c.states {
 				earlier += fmt.Sprintf("%s|9%d|0|%s||None\n", f.work.jobName(f.work.Steps[i].Name), i, state)

@@ -91,20 +91,19 @@ func (w Work) explain(j job) error {
 	if j.state != "FAILED" && j.state != "SPECIAL_EXIT" {
 		return errors.New(what)
 	}
-	log := w.file(j.step + "-" + j.index + ".log")
-	said, err := os.ReadFile(log)
+	said, err := os.ReadFile(w.file(j.step + "-" + j.index + ".log"))
 	if err != nil || len(said) == 0 {
 		return fmt.Errorf("%s (%s) and left no message: can that node write to %s, and is there room?", what, j.reason, w.Dir)
 	}
-	return fmt.Errorf("%s:\n%s", what, excerpt(string(said), log))
+	return fmt.Errorf("%s:\n%s", what, excerpt(string(said)))
 }
 
-// excerpt returns the start of a log, which is where a crash names its cause.
-func excerpt(text, log string) string {
-	const most = 10
-	lines := strings.Split(strings.TrimSpace(text), "\n")
+// excerpt returns the start of a log, where a crash names its cause, and the last line, which says how the job ended.
+func excerpt(log string) string {
+	const most = 20
+	lines := strings.Split(strings.TrimSpace(log), "\n")
 	if len(lines) > most {
-		lines = append(lines[:most], "(the rest is in "+log+")")
+		lines = slices.Replace(lines, most-2, len(lines)-1, "...")
 	}
 	return strings.Join(lines, "\n")
 }
