@@ -19,7 +19,9 @@ import (
 
 func TestCommandIsKept(t *testing.T) {
 	root := cli.Command(t.Context(), io.Discard, io.Discard)
-	keep(t, "command.txt", append(verbsAndFlags(t, root), outputKeys(t)...))
+	root.InitDefaultCompletionCmd() // Cobra adds these two only as it runs.
+	root.InitDefaultVersionFlag()
+	keep(t, "command.txt", slices.Concat(flagsOf(root, "cpdb"), verbsAndFlags(t, root), outputKeys(t)))
 }
 
 // everyRecord has a run of each verb, and of each flag that changes its records.
@@ -54,7 +56,7 @@ backup: ./t.cpdb ./copy.cpdb
 compact: ./t.cpdb
 salvage: ./t.cpdb ./saved.cpdb`
 
-var printNoRecord = []string{"plot", "serve", "shell"}
+var printNoRecord = []string{"completion", "plot", "serve", "shell"}
 
 func verbsAndFlags(t *testing.T, parent *cobra.Command) (lines []string) {
 	for _, cmd := range parent.Commands() {
@@ -62,24 +64,28 @@ func verbsAndFlags(t *testing.T, parent *cobra.Command) (lines []string) {
 		if cmd.Hidden || verb == "help" {
 			continue
 		}
-		if !cmd.HasSubCommands() && !slices.Contains(printNoRecord, verb) && !regexp.MustCompile("(?m)^"+verb+"[ :]").MatchString(everyRecord) {
+		first, _, _ := strings.Cut(verb, " ")
+		if !cmd.HasSubCommands() && !slices.Contains(printNoRecord, first) && !regexp.MustCompile("(?m)^"+verb+"[ :]").MatchString(everyRecord) {
 			t.Errorf("everyRecord does not run %s", verb)
 		}
-		lines = append(lines, verb)
-		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			value := " VALUE"
-			if f.NoOptDefVal != "" {
-				value = ""
-			}
-			if !f.Hidden {
-				lines = append(lines, verb+" takes --"+f.Name+value)
-			}
-			if f.Shorthand != "" {
-				lines = append(lines, verb+" takes -"+f.Shorthand+value)
-			}
-		})
-		lines = append(lines, verbsAndFlags(t, cmd)...)
+		lines = slices.Concat(lines, []string{verb}, flagsOf(cmd, verb), verbsAndFlags(t, cmd))
 	}
+	return lines
+}
+
+func flagsOf(cmd *cobra.Command, verb string) (lines []string) {
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		value := " VALUE"
+		if f.NoOptDefVal != "" {
+			value = ""
+		}
+		if !f.Hidden {
+			lines = append(lines, verb+" takes --"+f.Name+value)
+		}
+		if f.Shorthand != "" {
+			lines = append(lines, verb+" takes -"+f.Shorthand+value)
+		}
+	})
 	return lines
 }
 

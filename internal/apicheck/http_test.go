@@ -22,15 +22,23 @@ func TestRoutesAreKept(t *testing.T) {
 	succeed(t, err)
 	handler, err := server.New(db, server.Options{Token: "sesame"})
 	succeed(t, err)
-	get := func(target string) string {
+	get := func(target string) *httptest.ResponseRecorder {
 		r, w := httptest.NewRequest(http.MethodGet, target, nil), httptest.NewRecorder()
 		r.Header.Set("Authorization", "Bearer sesame")
 		handler.ServeHTTP(w, r)
-		return w.Body.String()
+		return w
 	}
 
-	lines := routesAndKeys(t, get("/openapi.json"))
-	for _, match := range regexp.MustCompile(`(?m)^# TYPE (cpdb_.*)$`).FindAllStringSubmatch(get("/metrics"), -1) {
+	lines := routesAndKeys(t, get("/openapi.json").Body.String())
+	if get("/").Code == http.StatusOK { // The page is no part of the description.
+		lines = append(lines, "GET /")
+	}
+	for header := range get("/v1/closest?fields=missing").Header() {
+		if strings.HasPrefix(header, "Cpdb-") {
+			lines = append(lines, "header "+header)
+		}
+	}
+	for _, match := range regexp.MustCompile(`(?m)^# TYPE (cpdb_.*)$`).FindAllStringSubmatch(get("/metrics").Body.String(), -1) {
 		lines = append(lines, "metric "+match[1])
 	}
 	keep(t, "http.txt", lines)
