@@ -138,7 +138,9 @@ func (r *reader) convertData(row *table.Row) error {
 const altitudeName = "altitude"
 
 func (r *reader) appendAltitude(object []byte, altitude float64) []byte {
-	r.altitudes.Add(r.update.line)
+	if altitude != 0 { // Many programs write 0 where there is none.
+		r.altitudes.Add(r.update.line)
+	}
 	if !r.opts.wantsField(altitudeName) {
 		return object
 	}

@@ -60,6 +60,7 @@ var jsonCases = []formattest.Case{
 		Want: `geo a[1 2]{"lat":9,"lon":9,"id":5}`, Says: "GeoJSON; points in geometry"},
 	{File: collection("", feature(`{"coordinates":[1,2,30],"type":"Point"}`, `,"properties":{"code":"k"}`)),
 		Want: `geo k[1 2]{"altitude":30}`, Says: "in:2:|altitude is not a coordinate"},
+	{File: `{"type":"Feature","geometry":{"type":"Point","coordinates":[1,2,0]}}`, Want: `geo 1[1 2]{"altitude":0}`},
 	{File: collection("", feature("null", ""), feature(`{"type":"LineString","coordinates":[[1,2],[3,4]]}`, ""),
 		feature(`{"type":"Point","coordinates":[]}`, ""), feature(point12, `,"properties":null`)),
 		Want: "geo 4[1 2]", Says: "in:2: 2 rows left out for blank|in:3: 1 row left out for a geometry"},
