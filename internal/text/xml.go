@@ -50,3 +50,13 @@ func (x *XMLTokens) Next() (xml.Token, error) {
 	}
 	return token, err
 }
+
+// NextElement reads on to the start of the next element.
+func (x *XMLTokens) NextElement() (xml.StartElement, error) {
+	for {
+		token, err := x.Next()
+		if element, ok := token.(xml.StartElement); ok || err != nil {
+			return element, err
+		}
+	}
+}

@@ -39,7 +39,7 @@ type reader struct{ *text.XMLTokens }
 
 func open(src *table.Source) (*table.Table, error) {
 	g := reader{text.NewXMLTokens(src)}
-	root, err := g.nextElement()
+	root, err := g.NextElement()
 	switch {
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("this has no gpx element")
@@ -51,18 +51,9 @@ func open(src *table.Source) (*table.Table, error) {
 	return &table.Table{Next: g.nextPoint, Description: "GPX", Columns: columns, Coords: []int{0, 1}}, nil
 }
 
-func (g reader) nextElement() (xml.StartElement, error) {
-	for {
-		token, err := g.Next()
-		if element, ok := token.(xml.StartElement); ok || err != nil {
-			return element, err
-		}
-	}
-}
-
 func (g reader) nextPoint(row *table.Row) error {
 	for {
-		element, err := g.nextElement()
+		element, err := g.NextElement()
 		row.Line = g.Line()
 		if err != nil {
 			return err

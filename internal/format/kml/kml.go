@@ -28,17 +28,8 @@ func matches(top table.Top) bool {
 	if !bytes.HasPrefix(bytes.TrimSpace(top.Text), []byte("<")) {
 		return false
 	}
-	root, err := nextElement(text.NewXMLTokens(bytes.NewReader(top.Text)))
+	root, err := text.NewXMLTokens(bytes.NewReader(top.Text)).NextElement()
 	return err == nil && root.Name.Local == "kml"
-}
-
-func nextElement(tokens *text.XMLTokens) (xml.StartElement, error) {
-	for {
-		token, err := tokens.Next()
-		if element, ok := token.(xml.StartElement); ok || err != nil {
-			return element, err
-		}
-	}
 }
 
 // A key is what a column is made for. ExtendedData may use any name, also one of KML's own.
@@ -67,7 +58,7 @@ type element struct {
 
 func open(src *table.Source) (*table.Table, error) {
 	r := &reader{XMLTokens: text.NewXMLTokens(src), src: src, columns: map[key]int{}, used: map[string]bool{}}
-	root, err := nextElement(r.XMLTokens)
+	root, err := r.NextElement()
 	switch {
 	case errors.Is(err, io.EOF):
 		return nil, errors.New("this has no kml element")
