@@ -77,7 +77,7 @@ type crowdedAlertError struct {
 }
 
 func (e crowdedAlertError) Error() string {
-	return fmt.Sprintf("alert %q would hold more than its limit of %d pairs (choose a smaller distance, or add a condition)", e.name, e.limit)
+	return fmt.Sprintf("alert %q would hold more pairs than its limit of %d (choose a smaller distance, or add a condition)", e.name, e.limit)
 }
 
 func (crowdedAlertError) Unwrap() error { return live.ErrTooManyPairs }
