@@ -103,7 +103,7 @@ func (j *joiner) solve(s *set) error {
 	case NeighborCounts:
 		return j.countNeighbors(s)
 	default:
-		return j.listPairs(s)
+		return j.listPairs(s, j.bound)
 	}
 }
 

@@ -2,12 +2,10 @@ package tile
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 
 	"github.com/cpdb/cpdb/internal/rawbytes"
 	"github.com/cpdb/cpdb/internal/tile/spill"
-	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/query"
 )
 
@@ -16,8 +14,8 @@ func (j *joiner) hasEnough() bool {
 	return j.Job.Kind == Pairs && j.plan.K > 0 && j.report.Pairs >= int64(j.plan.K)
 }
 
-func (j *joiner) listPairs(s *set) error {
-	for p, err := range query.PairsWithin(j.ctx, s.Points, j.bound, s.options...) {
+func (j *joiner) listPairs(s *set, eps float64) error {
+	for p, err := range query.PairsWithin(j.ctx, s.Points, eps, s.options...) {
 		if err != nil || j.hasEnough() {
 			return err
 		}
@@ -53,17 +51,14 @@ func appendKeyDistance(key []byte, distance float64) []byte {
 func (j *joiner) rankPairs(s *set) error {
 	k, fitting := j.plan.K, int(min(max(j.Limits.answerRoom()/bytesPerPair/threadsPerTask, 1), query.MaxResults))
 	if k == 0 || k > fitting && j.plan.Balls {
-		return j.listPairs(s)
+		return j.listPairs(s, j.bound)
 	}
 	closest, err := query.KClosest(j.ctx, s.Points, min(k, fitting), append(s.options, query.WithMaxDistance(j.bound))...)
 	if err != nil {
 		return err
 	}
 	if len(closest) == fitting && k > fitting {
-		if err := j.narrowBound(s, closest[fitting-1].Distance); err != nil {
-			return err
-		}
-		return j.listPairs(s)
+		return j.rankMany(s, closest[fitting-1].Distance)
 	}
 	if len(closest) == k && !j.plan.Balls {
 		j.bound = closest[k-1].Distance
@@ -76,8 +71,20 @@ func (j *joiner) rankPairs(s *set) error {
 	return nil
 }
 
-// narrowBound is for a K too large to hold. By counting, it lowers the bound until
-// few more than K pairs of a set are within it. Fewer than K are closer than least.
+// rankMany is rankPairs for a K too large to hold. Fewer than K pairs of the set are closer than least.
+func (j *joiner) rankMany(s *set, least float64) error {
+	if err := j.narrowBound(s, least); err != nil {
+		return err
+	}
+	if j.bound > 0 {
+		if err := j.listPairs(s, math.Nextafter(j.bound, 0)); err != nil {
+			return err
+		}
+	}
+	return j.listFirstTies(s)
+}
+
+// narrowBound lowers the bound, by counting, until few more than K pairs of a set are closer than it.
 func (j *joiner) narrowBound(s *set, least float64) error {
 	const doubling = 1 << 52 // what the bits of a float gain as it doubles
 	k := int64(j.plan.K)
@@ -97,16 +104,28 @@ func (j *joiner) narrowBound(s *set, least float64) error {
 		}
 	}
 	j.bound = math.Float64frombits(high)
-	return j.checkTies(s)
+	return nil
 }
 
-// checkTies refuses to write out a crowd of pairs of which K are only a sliver.
-func (j *joiner) checkTies(s *set) error {
-	const mostTimes, harmless = 16, 1 << 20
-	n, err := query.CountWithin(j.ctx, s.Points, j.bound, s.options...)
-	if err == nil && n > harmless && n/mostTimes > int64(j.plan.K) {
-		return &InputError{NoSource, fmt.Errorf("%s or more are at most %s apart, and choosing %d of them needs a larger --memory",
-			units.Count(n, "pair"), units.Format(j.bound, j.plan.space.Metric), j.plan.K)}
+// listFirstTies writes the pairs that are right on the bound, but for those that K others of the set come before.
+// They may be past counting, as on a lattice. Ties rank by their first end, so only the first points' matter.
+func (j *joiner) listFirstTies(s *set) error {
+	counts, err := query.CountNeighbors(j.ctx, s.Points, j.bound, s.options...)
+	if err != nil {
+		return err
 	}
-	return err
+	// The first points get a value each, and the rest share 0: a pair's values differ just if it has one of the first.
+	values, ends := make([]int, len(s.order)), 0
+	for i := 0; i < len(counts) && ends/2 < j.plan.K; i++ {
+		values[i], ends = i+1, ends+counts[i]
+	}
+	for p, err := range query.PairsWithin(j.ctx, s.Points, j.bound, append(s.options, query.Different(values))...) {
+		if err == nil && p.Distance == j.bound {
+			err = j.writePair(s, p)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -100,6 +100,44 @@ func TestHarmIsNeverAShortAnswer(t *testing.T) {
 	}
 }
 
+// Blocks of hundreds of points have far more tied pairs than K, which is too large for a query to return.
+func TestOnlyTheFirstTiesAreWritten(t *testing.T) {
+	const n, k = 1200, 500
+	for name, placeOf := range map[string]func(i int) int{
+		"all at one place": func(int) int { return 0 },
+		"some alone":       func(i int) int { return i % 2 * i },
+		"a few closer":     func(i int) int { return min(i%600, 1) },
+	} {
+		for _, sources := range []int{1, 2} {
+			dir := t.TempDir()
+			var paths [2]string
+			for source := range paths {
+				text := "x,y\n"
+				for i := range n {
+					text += fmt.Sprintf("%d,0\n", placeOf(i)*(1-2*source))
+				}
+				paths[source] = filepath.Join(dir, fmt.Sprint(source, ".csv"))
+				succeed(t, os.WriteFile(paths[source], []byte(text), 0o600))
+			}
+			q, src := &ask.Closest{K: k}, ask.Source{Name: paths[0]}
+			if sources == 2 {
+				src.With = &ask.Source{Name: paths[1]}
+			}
+			var written int64
+			got := hearInTiles(t, q, src, output.CSV, tile.Limits{Room: 256 << 10, Tasks: 1}, func(run *tile.Run) error {
+				succeed(t, workHere(run))
+				answer, err := run.Answer()
+				succeed(t, err)
+				written = answer.Pairs
+				return answer.Close()
+			})
+			if want := hear(q, &src, output.CSV); got != want || written > 40*k {
+				t.Errorf("%s, %d sources: wrote %d pairs, and got %v, want %v", name, sources, written, got, want)
+			}
+		}
+	}
+}
+
 func TestAShapefileChangesWithTheFilesThatAreReadBesideIt(t *testing.T) {
 	for _, c := range []struct {
 		shp, beside string
