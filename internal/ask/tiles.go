@@ -214,8 +214,8 @@ func (g *gatheredGroup) add(ctx context.Context, member *tile.End, size, left in
 	case size > mostHeld && !g.onMap:
 		return g.stream(member.ID, size, left)
 	case int64(size) > max(g.room/bytesOnAMap, 1<<10):
-		return fmt.Errorf("a group of %s is too large for one GeoJSON feature within this --memory (--members prints one for each)",
-			units.Count(size, "point"))
+		return &tile.InputError{Source: tile.NoSource, Err: fmt.Errorf(
+			"a group of %s is too large for one GeoJSON feature within this --memory (--members prints one for each)", units.Count(size, "point"))}
 	}
 	g.members, g.coords = append(g.members, ref{id: member.ID, index: len(g.members)}), append(g.coords, slices.Clone(member.Coords))
 	if left > 0 {

@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cpdb/cpdb/internal/cli/exit"
 	"github.com/cpdb/cpdb/internal/pointgen"
 )
 
@@ -48,5 +49,15 @@ func TestKilledWorkInTilesGoesOn(t *testing.T) {
 	}
 	if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 {
 		t.Errorf("the scratch directory holds %v, %v", left, err)
+	}
+}
+
+func TestARefusedAnswerKeepsNoTiles(t *testing.T) {
+	input, scratch := filepath.Join(t.TempDir(), "points.csv"), t.TempDir()
+	writePoints(t, input, pointgen.Uniform, 12_000)
+	p := start(t, "groups", input, "--metric", "geo", "--within", "3km", "--format", "geojson", "--memory", "48MiB", "--scratch", scratch)
+	p.expectExit(exit.Failed)
+	if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 || !strings.Contains(p.stderr.String(), "too large for one GeoJSON feature") {
+		t.Errorf("the scratch directory holds %v, %v, after %s", left, err, &p.stderr)
 	}
 }
