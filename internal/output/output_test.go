@@ -86,16 +86,17 @@ func TestGeometry(t *testing.T) {
 }
 
 func TestLongTableStreams(t *testing.T) {
-	const rows = 10 * heldRows
-	var text strings.Builder
-	w := NewWriter(&text, Style{Format: Table}, "id")
-	for range rows {
-		if err := w.Write(Text(strings.Repeat("x", 99))); err != nil {
-			t.Fatal(err)
+	for width, held := range map[int]int{99: heldRows, heldPlaces / 10: 10} {
+		var text strings.Builder
+		w, rows := NewWriter(&text, Style{Format: Table}, "id"), 10*held
+		for range rows {
+			if err := w.Write(Text(strings.Repeat("x", width))); err != nil {
+				t.Fatal(err)
+			}
 		}
-	}
-	if lines := strings.Count(text.String(), "\n"); lines < rows-2*heldRows {
-		t.Errorf("only %d of %d rows were printed before Close", lines, rows)
+		if lines := strings.Count(text.String(), "\n"); lines < rows-2*held {
+			t.Errorf("only %d of %d rows of width %d were printed before Close", lines, rows, width)
+		}
 	}
 }
 

@@ -11,10 +11,11 @@ import (
 )
 
 const (
-	// heldRows is how many rows a table sees before it sets its widths. A later
-	// row that is wider widens its column from there on.
-	heldRows = 1000
-	gutter   = 2
+	// A table sets its widths once it has seen heldRows, or fewer that fill heldPlaces.
+	// A later row that is wider widens its column from there on.
+	heldRows, heldPlaces = 1000, 1 << 20
+
+	gutter = 2
 	// tableTime is RFC 3339 to the millisecond.
 	tableTime = "2006-01-02T15:04:05.000Z07:00"
 )
@@ -52,7 +53,11 @@ func (t *table) record(dst []byte, _ [][]float64, values []Value) []byte {
 		}
 	}
 	t.hold(row)
-	if len(t.held) > heldRows {
+	width := 0
+	for _, c := range t.columns {
+		width += c.width
+	}
+	if len(t.held) > heldRows || len(t.held)*width > heldPlaces {
 		return t.flush(dst)
 	}
 	return dst
