@@ -41,13 +41,7 @@ func (p *params) text(value *string, name, usage string) *param {
 }
 
 func (p *params) count(value *int, name, usage string) {
-	parsed(p, value, name, usage, func(text string) (int, error) {
-		n, err := strconv.Atoi(text)
-		if err != nil || n < 1 {
-			return 0, errors.New("give a whole number, 1 or more")
-		}
-		return n, nil
-	}).kind = "integer"
+	parsed(p, value, name, usage, units.ParseCount).kind = "integer"
 }
 
 // seq declares the number of a commit, which stays nil unless it is given.

@@ -35,7 +35,7 @@ type alertFlags struct {
 func alertAddVerb(f *flagSet) verb {
 	a := alertFlags{Watch: f.watch("report the pairs that enter and leave the distance `EPS` (required)")}
 	f.required = "within"
-	parsed(f, &a.maxPairs, "max-pairs", "", "stop rather than hold more than `N` pairs at once (default 1000000)", parseCount)
+	parsed(f, &a.maxPairs, "max-pairs", "", "stop rather than hold more than `N` pairs at once (default 1000000)", units.ParseCount)
 	f.metric(&a.metric)
 	a.creation = f.creation()
 	return verb{

@@ -8,6 +8,7 @@ import (
 	"github.com/cpdb/cpdb/index"
 	"github.com/cpdb/cpdb/internal/ask"
 	"github.com/cpdb/cpdb/internal/held"
+	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
 	"github.com/cpdb/cpdb/store"
 )
@@ -21,8 +22,8 @@ type creationFlags struct {
 func (f *flagSet) creation() *creationFlags {
 	var flags creationFlags
 	choice(f, &flags.grid, "grid", "the `KIND` of grid in a new database", ask.GridNames)
-	parsed(f, &flags.historyLimit, "history-limit", "", "keep the last `N` closest-pair events from now on", parseCount)
-	parsed(f, &flags.eventLimit, "event-limit", "", "keep the last `N` stored events from now on (default 1000000)", parseCount)
+	parsed(f, &flags.historyLimit, "history-limit", "", "keep the last `N` closest-pair events from now on", units.ParseCount)
+	parsed(f, &flags.eventLimit, "event-limit", "", "keep the last `N` stored events from now on (default 1000000)", units.ParseCount)
 	return &flags
 }
 

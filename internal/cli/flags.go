@@ -1,10 +1,8 @@
 package cli
 
 import (
-	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -78,16 +76,8 @@ func choice[T ~string](f *flagSet, value *T, name, usage string, choices []T) {
 	f.suggest(name, words...)
 }
 
-func parseCount(text string) (int, error) {
-	n, err := strconv.Atoi(text)
-	if err != nil || n < 1 {
-		return 0, errors.New("give a whole number, 1 or more")
-	}
-	return n, nil
-}
-
 // top registers -k. The value stays 0 if the flag is not given.
-func (f *flagSet) top(k *int, usage string) { parsed(f, k, "top", "k", usage, parseCount) }
+func (f *flagSet) top(k *int, usage string) { parsed(f, k, "top", "k", usage, units.ParseCount) }
 
 func (f *flagSet) distance(d *units.Distance, name, usage string) {
 	parsed(f, d, name, "", usage, units.ParseDistance)

@@ -1,13 +1,16 @@
 package cli
 
-import "github.com/cpdb/cpdb/internal/ask"
+import (
+	"github.com/cpdb/cpdb/internal/ask"
+	"github.com/cpdb/cpdb/internal/units"
+)
 
 func pairsVerb(f *flagSet) verb {
 	var q ask.Pairs
 	f.distance(&q.Within, "within", "the greatest distance `EPS` (required)")
 	f.BoolVar(&q.Count, "count", false, "print only how many pairs there are")
 	f.BoolVar(&q.Sort, "sort", false, "print the closest first")
-	parsed(f, &q.Limit, "limit", "", "stop after `N` pairs", parseCount)
+	parsed(f, &q.Limit, "limit", "", "stop after `N` pairs", units.ParseCount)
 	f.BoolVar(&q.OneToOne, "one-to-one", false, "take the closest pairs first, and each point only once")
 	f.fields(&q.Fields)
 	sources := f.twoSources(pairAcross, bindRadius)

@@ -16,6 +16,7 @@ import (
 	"github.com/cpdb/cpdb/internal/cli/shell"
 	"github.com/cpdb/cpdb/internal/slurm"
 	"github.com/cpdb/cpdb/internal/tile"
+	"github.com/cpdb/cpdb/internal/units"
 )
 
 // slurmFlags are the flags that have a cluster do the work in tiles.
@@ -39,7 +40,7 @@ func (f *flagSet) slurm(s *slurmFlags) {
 		return slurm.CheckOptions(words)
 	})
 	parsed(f, &s.jobs, "slurm-jobs", "", fmt.Sprintf("divide each step among `N` jobs (default %d)", slurm.DefaultJobs), func(text string) (int, error) {
-		jobs, err := parseCount(text)
+		jobs, err := units.ParseCount(text)
 		if jobs > mostJobs {
 			err = fmt.Errorf("the limit is %d", mostJobs)
 		}

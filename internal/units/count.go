@@ -1,6 +1,19 @@
 package units
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+	"strconv"
+)
+
+// ParseCount reads a whole number of 1 or more.
+func ParseCount(text string) (int, error) {
+	n, err := strconv.Atoi(text)
+	if err != nil || n < 1 {
+		return 0, errors.New("give a whole number, 1 or more")
+	}
+	return n, nil
+}
 
 // Count prints n with thousands separators and its noun: "1 point", "3,376 points".
 func Count[N int | int64 | uint64](n N, noun string) string {
