@@ -112,3 +112,11 @@ func reconcile(a, b *set) error {
 func (s *set) shape() pointset.Shape {
 	return pointset.Shape{Name: s.name, Dim: s.Dim, Metric: s.Metric, Empty: s.empty()}
 }
+
+// projection has no name for a database, which stores none.
+func (s *set) projection() pointset.Projection {
+	if s.file == nil {
+		return pointset.Projection{}
+	}
+	return pointset.Projection{File: s.name, Name: s.file.Projection}
+}

@@ -37,6 +37,7 @@ func (s *Source) searchSets(ctx context.Context, n need, options ...query.Option
 	if err := reconcile(a, b); err != nil {
 		return nil, err
 	}
+	s.warn(pointset.MixedProjections(a.projection(), b.projection())...)
 	// Beside balls, a point that has no radius is a ball of radius 0.
 	if a.values.Radii != nil || b.values.Radii != nil {
 		for _, side := range []*set{a, b} {

@@ -149,6 +149,7 @@ func anyNames(fields []string, name string) bool {
 type Report struct {
 	Dim          int           // 0 if the file does not tell, having no points
 	Metric       metric.Metric // zero only if Dim is 0
+	Projection   string        // its name, if the file declares one
 	GeneratedIDs bool          // the ids are row numbers
 	Framed       bool          // the points are from several frames
 	Note         string        // one line on what was chosen; it starts with the file's name

@@ -201,7 +201,7 @@ func (r *reader) plan() error {
 
 // report says how the file has been read so far.
 func (r *reader) report() Report {
-	report := Report{GeneratedIDs: r.roles.ID < 0, Framed: r.frames.several, Warnings: r.src.Warnings()}
+	report := Report{Projection: r.roles.Projection(), GeneratedIDs: r.roles.ID < 0, Framed: r.frames.several, Warnings: r.src.Warnings()}
 	if r.space != nil {
 		report.Dim, report.Metric = r.space.Dim, r.space.Metric
 	}

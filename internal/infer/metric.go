@@ -37,6 +37,14 @@ func (r *Roles) systemOf(columns []int) crs.System {
 	return crs.System{}
 }
 
+// Projection returns the name of the coordinates' system if they are declared to be lengths, and else "".
+func (r *Roles) Projection() string {
+	if r.Coords == nil || r.Coords.declared.Kind != crs.Cartesian {
+		return ""
+	}
+	return r.Coords.declared.Name
+}
+
 // chooseMetric weighs the flag, the file and the database. The flag may overrule
 // the file, but nothing makes degrees of coordinates that are declared not to be.
 func (r *Roles) chooseMetric(set colname.Set) (metric.Metric, error) {

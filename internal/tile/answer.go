@@ -10,7 +10,9 @@ import (
 	"strings"
 
 	"github.com/cpdb/cpdb/internal/datafile"
+	"github.com/cpdb/cpdb/internal/pointset"
 	"github.com/cpdb/cpdb/internal/rawbytes"
+	"github.com/cpdb/cpdb/internal/sequence"
 	"github.com/cpdb/cpdb/internal/tile/spill"
 	"github.com/cpdb/cpdb/internal/units"
 	"github.com/cpdb/cpdb/metric"
@@ -138,6 +140,11 @@ func (a *Answer) gatherNotes() error {
 			a.Notes = append(a.Notes, repeats[source])
 		}
 	}
+	projections := make([]pointset.Projection, len(files))
+	for i, f := range files {
+		projections[i] = pointset.Projection{File: a.shelf.Files[i].Name, Name: f.Projection}
+	}
+	a.Notes = append(a.Notes, pointset.MixedProjections(projections...)...)
 	return nil
 }
 
@@ -158,19 +165,15 @@ var errEnough = errors.New("no more records are wanted")
 
 // Records yields the records, each valid until the next. An error is the last thing that it yields.
 func (a *Answer) Records(ctx context.Context) iter.Seq2[*Record, error] {
-	return func(yield func(*Record, error) bool) {
-		stopped := false
-		err := a.each(ctx, func(r *Record) error {
-			stopped = !yield(r, nil)
-			if stopped {
+	// After a stop only the removal of temporary files can fail, and that of the run will say so.
+	return sequence.Of(func(yield func(*Record) bool) error {
+		return a.shelf.explain(a.each(ctx, func(r *Record) error {
+			if !yield(r) {
 				return errEnough
 			}
 			return nil
-		})
-		if err != nil && !stopped { // After a stop only the removal of temporary files can fail, and that of the run will say so.
-			yield(nil, a.shelf.explain(err))
-		}
-	}
+		}))
+	})
 }
 
 func (a *Answer) each(ctx context.Context, visit func(*Record) error) error {

@@ -35,7 +35,7 @@ type readReport struct {
 // A fileReport is what reading a file has shown.
 type fileReport struct {
 	Dim                  int // 0 if the file does not tell
-	Metric               string
+	Metric, Projection   string
 	Columns              []string
 	Coords               string
 	ID                   datafile.IDColumn
@@ -121,7 +121,7 @@ func (r *reader) readFile(index int, progress func(done, total int64)) (report f
 		return report, &InputError{file.Source, err}
 	}
 	report.Dim, report.Metric, report.Rows = scanned.Dim, scanned.Metric.String(), int64(scanned.Rows)
-	report.Columns, report.Coords, report.ID = scanned.Columns, scanned.Coords, scanned.ID
+	report.Columns, report.Coords, report.Projection, report.ID = scanned.Columns, scanned.Coords, scanned.Projection, scanned.ID
 	report.Note, report.NoteIfNumbered, report.Warnings = scanned.Note, scanned.NoteIfNumbered, scanned.Warnings
 	return report, nil
 }
