@@ -59,6 +59,8 @@ type Options struct {
 
 	// Memory, if not 0, is how many bytes are free. Load refuses a file that plainly needs more.
 	Memory int64
+	// ProcessMemory is [table.Options.ProcessMemory].
+	ProcessMemory int64
 
 	// Progress, if set, is told how much of the file has been read, in bytes.
 	// The total is 0 if it is unknown.
@@ -81,7 +83,7 @@ func InputFormats() []string { return format.Readable() }
 func (o *Options) decoding() (table.Options, error) {
 	opts := table.Options{
 		Coords: o.Coords, Delimiter: parseDelimiter(o.Delimiter), Encoding: o.Encoding,
-		HeaderLine: parseHeader(o.Header), Sheet: o.Sheet, Progress: o.Progress,
+		HeaderLine: parseHeader(o.Header), Sheet: o.Sheet, ProcessMemory: o.ProcessMemory, Progress: o.Progress,
 	}
 	switch {
 	case o.Format != "" && format.Named(o.Format) == nil:

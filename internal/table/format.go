@@ -31,6 +31,10 @@ type Options struct {
 	HeaderLine int // from 1; NoHeader, or 0 to work it out
 	Sheet      string
 
+	// ProcessMemory, unless 0, is the bytes that the whole process is held to. A format
+	// that must hold large parts of a file refuses those that plainly do not fit.
+	ProcessMemory int64
+
 	// Progress, if set, is told how many bytes have been read, and of how many, or 0 if that is unknown.
 	Progress func(done, total int64)
 }

@@ -108,7 +108,7 @@ func (r *reader) readFile(index int, progress func(done, total int64)) (report f
 	}
 	defer func() { err = errors.Join(err, f.Close()) }()
 	input := r.Job.Sources[file.Source].Input
-	input.Progress = progress
+	input.Progress, input.ProcessMemory = progress, r.Limits.Memory
 	var errWrite error
 	scanned, err := datafile.Scan(r.ctx, file.Name, f, input, min(r.Limits.Room/8, batchBytes), func(batch *datafile.Points) error {
 		errWrite = r.writeBatch(index, batch, &report)

@@ -72,6 +72,8 @@ func parquetCases(tb testing.TB) []formattest.Case {
 		{File: parquetFile(tb, native, geoParquet(`"encoding":"point"`)), Want: "geo 3[1 2]", Says: "2 rows left out"},
 		{File: parquetFile(tb, native, geoParquet(`"encoding":"polygon"`)), Fails: "not points"},
 		{File: parquetFile(tb, native)[:50], Fails: "cut short"},
+		{File: parquetFile(tb, make([]xy, 1000)), Opts: datafile.Options{ProcessMemory: 30_000}, Fails: "takes 16.0 kB|within --memory"},
+		{File: parquetFile(tb, []xy{{1, 2}}), Opts: datafile.Options{ProcessMemory: 32}, Want: "euclidean 1[1 2]"},
 	}
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/cpdb/cpdb/internal/quote"
 	"github.com/cpdb/cpdb/internal/table"
 	"github.com/cpdb/cpdb/internal/text"
+	"github.com/cpdb/cpdb/internal/units"
 )
 
 // Format is Parquet, with or without the metadata of GeoParquet.
@@ -143,7 +144,7 @@ func (r *reader) next(row *table.Row) error {
 			return io.EOF
 		}
 		if err := r.startGroup(); err != nil {
-			return table.AtLine(0, damaged(err))
+			return table.AtLine(0, err)
 		}
 	}
 	r.left--
@@ -169,20 +170,27 @@ func (r *reader) next(row *table.Row) error {
 
 func (r *reader) startGroup() error {
 	if err := r.closePages(); err != nil {
-		return err
+		return damaged(err)
 	}
 	group, chunks := r.file.RowGroups()[r.group], r.file.Metadata().RowGroups[r.group].Columns
 	r.group++
 	r.left = group.NumRows()
+	var held int64
 	for _, leaf := range r.leaves {
 		if leaf.skipped || r.left == 0 {
 			continue
 		}
 		index := leaf.column.Index()
-		if err := errors.Join(r.src.Canceled(), vet.Chunk(r.input, leaf.column, &chunks[index].MetaData)); err != nil {
-			return err
+		size, err := vet.Chunk(r.input, leaf.column, &chunks[index].MetaData)
+		if err := errors.Join(r.src.Canceled(), err); err != nil {
+			return damaged(err)
 		}
-		leaf.pages = group.ColumnChunks()[index].Pages()
+		leaf.pages, held = group.ColumnChunks()[index].Pages(), held+size
+	}
+	// With their compressed and decoded forms, pages take two to three times their size.
+	if limit := r.src.Options.ProcessMemory; limit > 0 && held > limit/2 {
+		return fmt.Errorf("a page of each column takes %s, too much to read within --memory"+
+			" (give four times that, or write the file in smaller row groups)", units.Bytes(held))
 	}
 	return nil
 }

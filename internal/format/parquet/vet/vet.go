@@ -53,19 +53,21 @@ func readAt(file *io.SectionReader, offset, length int64) ([]byte, error) {
 	return b, nil
 }
 
-// Chunk checks each page of one column in one row group.
-func Chunk(file *io.SectionReader, column *parquet.Column, chunk *format.ColumnMetaData) (err error) {
+// Chunk checks each page of one column in one row group. It returns the bytes that
+// a reader must hold at once: the dictionary and the largest page, decompressed.
+func Chunk(file *io.SectionReader, column *parquet.Column, chunk *format.ColumnMetaData) (held int64, err error) {
 	start := chunk.DataPageOffset
 	if chunk.DictionaryPageOffset != 0 {
 		start = chunk.DictionaryPageOffset
 	}
 	if start < 0 || chunk.TotalCompressedSize < 0 || chunk.TotalCompressedSize > file.Size()-start {
-		return errors.New("a column lies beyond the end of the file")
+		return 0, errors.New("a column lies beyond the end of the file")
 	}
 	if chunk.Codec != column.Compression().CompressionCodec() {
-		return errors.New("a column changes its compression between row groups")
+		return 0, errors.New("a column changes its compression between row groups")
 	}
 	pages := io.NewSectionReader(file, start, chunk.TotalCompressedSize)
+	var dictionary, largest int64
 	for offset := int64(0); offset < pages.Size(); {
 		p := page{column: column, codec: chunk.Codec}
 		offset, err = p.read(pages, offset)
@@ -73,10 +75,15 @@ func Chunk(file *io.SectionReader, column *parquet.Column, chunk *format.ColumnM
 			err = p.check()
 		}
 		if err != nil {
-			return err
+			return 0, err
+		}
+		if size := int64(p.header.UncompressedPageSize); p.header.Type == format.DictionaryPage {
+			dictionary = size
+		} else {
+			largest = max(largest, size)
 		}
 	}
-	return nil
+	return dictionary + largest, nil
 }
 
 type page struct {
