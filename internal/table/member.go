@@ -37,18 +37,27 @@ func (s *Source) Extension() string {
 // ErrAlone is why nothing can be found beside an input such as a pipe.
 var ErrAlone = errors.New("the input is in no folder")
 
-// Beside opens the file that is named like the input but for its extension, which may
-// be in either case and be followed by .gz. It returns nil if there is none.
+// Beside opens the first of the input's [PathsBeside]. It returns nil if there is none.
 func (s *Source) Beside(extension string) (*Source, error) {
 	if Extension(s.path) == "" {
 		return nil, ErrAlone
 	}
-	stem := s.path
-	if strings.EqualFold(filepath.Ext(stem), ".gz") {
-		stem = strings.TrimSuffix(stem, filepath.Ext(stem))
+	return s.openFirst(PathsBeside(s.path, extension)...)
+}
+
+// PathsBeside returns the paths that are like path but for its extension, which may
+// be in either case and be followed by .gz.
+func PathsBeside(path, extension string) []string {
+	stem, upper := Stem(path), strings.ToUpper(extension)
+	return []string{stem + extension, stem + upper, stem + extension + ".gz", stem + upper + ".gz"}
+}
+
+// Stem returns a path without its extension, and without any .gz after that.
+func Stem(path string) string {
+	if extension := filepath.Ext(path); strings.EqualFold(extension, ".gz") {
+		path = strings.TrimSuffix(path, extension)
 	}
-	stem, upper := strings.TrimSuffix(stem, filepath.Ext(stem)), strings.ToUpper(extension)
-	return s.openFirst(stem+extension, stem+upper, stem+extension+".gz", stem+upper+".gz")
+	return strings.TrimSuffix(path, filepath.Ext(path))
 }
 
 // Suffixed opens the file whose name is the input's and then suffix. It returns nil if there is none.

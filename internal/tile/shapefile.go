@@ -3,9 +3,7 @@ package tile
 import (
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/cpdb/cpdb/internal/table"
 )
@@ -19,21 +17,13 @@ var (
 
 func isShapefile(name string) bool { return table.Extension(name) == ".shp" }
 
-// stemOf returns a name without its extension, and without any .gz after that.
-func stemOf(name string) string {
-	if extension := filepath.Ext(name); strings.EqualFold(extension, ".gz") {
-		name = strings.TrimSuffix(name, extension)
-	}
-	return strings.TrimSuffix(name, filepath.Ext(name))
-}
-
 // withoutSidecars leaves only the .shp of each shapefile. One that has
 // lost its .shp is an error, or the answer would lack its points without a word.
 func withoutSidecars(names []string) ([]string, error) {
 	shapefiles := map[string]bool{} // by stem
 	for _, name := range names {
 		if isShapefile(name) {
-			shapefiles[stemOf(name)] = true
+			shapefiles[table.Stem(name)] = true
 		}
 	}
 	if len(shapefiles) == 0 {
@@ -42,7 +32,7 @@ func withoutSidecars(names []string) ([]string, error) {
 	var kept []string
 	for _, name := range names {
 		switch extension := table.Extension(name); {
-		case (extension == ".dbf" || extension == ".shx") && !shapefiles[stemOf(name)]:
+		case (extension == ".dbf" || extension == ".shx") && !shapefiles[table.Stem(name)]:
 			return nil, fmt.Errorf("%s: is part of a shapefile whose .shp is missing", name)
 		case !slices.Contains(readSidecars, extension) && !slices.Contains(otherSidecars, extension):
 			kept = append(kept, name)
@@ -56,11 +46,10 @@ func sidecarsOf(name string) (paths []string) {
 	if !isShapefile(name) {
 		return nil
 	}
-	for _, lower := range readSidecars {
-		upper := strings.ToUpper(lower)
-		for _, ending := range []string{lower, upper, lower + ".gz", upper + ".gz"} {
-			if _, err := os.Stat(stemOf(name) + ending); err == nil {
-				paths = append(paths, stemOf(name)+ending)
+	for _, extension := range readSidecars {
+		for _, path := range table.PathsBeside(name, extension) {
+			if _, err := os.Stat(path); err == nil {
+				paths = append(paths, path)
 			}
 		}
 	}
