@@ -40,9 +40,7 @@ import (
 // are all before it. The others find their work done. No batch is copied for
 // this, since its caller waits until it has been applied or abandoned.
 //
-// Large commits take turns at that, and one that is applied while it waits for its
-// turn returns at once. Its caller's next commit is then prepared and synced while the
-// rest are applied. Waiting for mu, they would all return together, and leave it idle.
+// Large commits take turns at the last two steps: see turns.go.
 //
 // If the log fails, the waiter abandons its commit and all later ones, so that
 // readers go on seeing a prefix of the commits, and writes are refused for good.
@@ -112,9 +110,6 @@ func (db *DB) prepare(b *Batch) (c commit, err error) {
 	return c, db.load()
 }
 
-// largeCommit is how many writes take long enough to apply that a channel costs nothing beside them.
-const largeCommit = 16
-
 // commit takes c through the other steps, and fills in its seq and time.
 func (db *DB) commit(c *commit) error {
 	if c.count >= largeCommit {
@@ -124,19 +119,18 @@ func (db *DB) commit(c *commit) error {
 		return err
 	}
 	defer db.work.Done()
-	seq, err := c.seq, db.wait(c)
-	if err == nil && c.applied != nil {
-		select {
-		case <-c.applied:
-			return nil
-		case db.applier <- struct{}{}:
-			defer func() { <-db.applier }()
-		}
+	if c.applied != nil {
+		return db.finishInTurn(c)
 	}
+	return db.finish(c.seq, db.wait(c))
+}
 
+// finish sees that a commit is applied, unless its wait has ended with an error or an
+// earlier commit has been abandoned. Then it is abandoned too, if nobody has applied it.
+func (db *DB) finish(seq uint64, waitErr error) error {
 	db.mu.Lock()
 	defer db.mu.Unlock()
-	for err == nil && db.state.meta.Seq < seq && db.applyNext(seq) {
+	for waitErr == nil && db.state.meta.Seq < seq && db.applyNext(seq) {
 		// During a rebuild each commit may be slowed, so readers get a turn between them.
 		if p := db.state.points; p != nil && p.set.Pending() != nil {
 			db.mu.Unlock()

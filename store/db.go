@@ -53,8 +53,7 @@ type DB struct {
 	closing  bool
 	pacer    pacer
 
-	// applier is full while the caller of a large commit holds mu or waits for it.
-	applier chan struct{}
+	syncTurn, applyTurn turn // of large commits
 
 	// mu guards what readers see. It is never held while a caller's code runs.
 	mu        sync.RWMutex
@@ -94,7 +93,8 @@ func newDB(name string, meta dbfile.Meta, opts *Options, tune tuning) *DB {
 		tuning:       tune,
 		state:        newState(meta),
 		stop:         make(chan struct{}),
-		applier:      make(chan struct{}, 1),
+		syncTurn:     make(turn, 1),
+		applyTurn:    make(turn, 1),
 		expirySooner: make(chan struct{}, 1),
 	}
 	db.clock.maxJump = cmp.Or(opts.MaxClockJump, DefaultMaxClockJump)

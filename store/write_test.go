@@ -169,10 +169,12 @@ func TestConcurrentWritersShareOneOrder(t *testing.T) {
 			for i := range each {
 				var b Batch
 				p := Point{ID: fmt.Sprint(rng.IntN(12)), Coords: []float64{rng.Float64(), rng.Float64()}, Data: fmt.Append(nil, w, i)}
-				b.Put(p)
+				for range 1 + w%2*largeCommit { // Large commits take turns, and small ones pass them.
+					b.Put(p)
+				}
 				seq, err := db.Apply(&b)
-				if err != nil {
-					t.Error(err)
+				if stats, _ := db.Stats(); err != nil || stats.Seq < seq {
+					t.Errorf("commit %d returned %v with the database at %d", seq, err, stats.Seq)
 				}
 				bySeq[seq] = p
 			}
@@ -192,10 +194,16 @@ func TestConcurrentWritersShareOneOrder(t *testing.T) {
 	}
 }
 
-// gatedDisk holds up the syncs of a log while its gate is locked.
+// A syncGate holds up syncs while it is locked, and fails them once it has a fault.
+type syncGate struct {
+	sync.RWMutex
+	fault error
+}
+
+// gatedDisk puts the syncs of a log behind a gate.
 type gatedDisk struct {
 	unsyncedDisk
-	gate *sync.RWMutex
+	gate *syncGate
 }
 
 func (d gatedDisk) Create(path string) (vfs.File, error) {
@@ -205,18 +213,18 @@ func (d gatedDisk) Create(path string) (vfs.File, error) {
 
 type gatedFile struct {
 	vfs.File
-	gate *sync.RWMutex
+	gate *syncGate
 }
 
 func (f gatedFile) Sync() error {
 	f.gate.RLock()
 	defer f.gate.RUnlock()
-	return nil
+	return f.gate.fault
 }
 
 // mustOpenGated opens a database on a gatedDisk.
-func mustOpenGated(t *testing.T, opts *Options, tune tuning) (*DB, *sync.RWMutex) {
-	dir, gate := t.TempDir(), new(sync.RWMutex)
+func mustOpenGated(t *testing.T, opts *Options, tune tuning) (*DB, *syncGate) {
+	dir, gate := t.TempDir(), new(syncGate)
 	t.Cleanup(vfs.Mount(dir, gatedDisk{gate: gate}))
 	return mustOpenTuned(t, dir+"/test.cpdb", opts, tune), gate
 }
