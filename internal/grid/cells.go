@@ -88,6 +88,9 @@ func (c *Cells) Ahead(p []float64) (cell Cell, spills AxisSet) {
 	return c.Of(p), spills
 }
 
+// Suits reports whether a span is short enough to be the grid's own.
+func (c *Cells) Suits(span float64) bool { return span*c.PerUnit <= maxSpanShare }
+
 // Serves reports whether few enough cells cover a span for Around to list them.
 // The grid's own span always qualifies.
 func (c *Cells) Serves(span float64) bool {

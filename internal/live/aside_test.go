@@ -174,7 +174,7 @@ func TestWritesGoOnWhileTheGridIsRebuilt(t *testing.T) {
 func TestNoRebuildLeavesAWatchWithoutItsTree(t *testing.T) {
 	for _, joinsFirst := range []bool{true, false} {
 		s, release := heldBack(t)
-		radius := s.reach
+		radius := s.reach.Radius
 		prepare := func() {
 			if err := ask(s).Prepare(t.Context(), radius); err != nil {
 				t.Fatal(err)

@@ -14,7 +14,7 @@ import (
 // build indexes the points of a census for a reach. It keeps the sites that the
 // census knows of, and finds others on the way. It stops if ctx ends.
 func (x *index) build(ctx context.Context, c census, reach float64) {
-	x.setReach(reach)
+	x.reach = x.space.Scope(reach)
 	x.locator = locator{crowd: kdtree.New(x.space.Axes(), kdtree.Run[treeKey]{})}
 	x.candidates.reset(x.Len())
 	x.sites = newSites(&x.idList)
@@ -37,14 +37,14 @@ func (x *index) gridHelps(fit grid.Fit) bool { return x.space.Axes() <= grid.Max
 // buildGrid indexes the ordinary points in bulk. It returns the slots of the
 // others, which are in crowds or turn out to share their place.
 func (x *index) buildGrid(c census) (others []uint32) {
-	if math.IsInf(x.reach, 1) {
+	if math.IsInf(x.reach.Radius, 1) {
 		return c.leaders
 	}
-	fit := c.join.Fit(x.reach)
+	fit := c.join.Fit(x.reach.Radius)
 	if !x.gridHelps(fit) {
 		return c.leaders
 	}
-	near, oneByOne := c.join.SparsePairs(&fit, x.reach)
+	near, oneByOne := c.join.SparsePairs(&fit, x.reach.Radius)
 	for pair := range near {
 		if pair.Distance == 0 {
 			oneByOne.Add(uint32(pair.I))

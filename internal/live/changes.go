@@ -10,6 +10,10 @@ type change struct {
 	from, to uint32
 	// before is its coordinates in from.
 	before []float64
+	// writes counts its puts, deletes and changes of slot.
+	writes int
+	// clearance is a distance that no other point was nearer than, when it was last put.
+	clearance float64
 }
 
 // changes records the points that have been put, deleted or given another slot.
@@ -72,26 +76,29 @@ func (c *changes) place(slot uint32, i changeIndex) {
 	}
 }
 
-// beforeWrite records a point that is about to change, unless it has already.
+// beforeWrite records a point that is about to change.
 func (c *changes) beforeWrite(s *Set, slot uint32) changeIndex {
 	if i := c.bySlot[slot].now; i != 0 {
+		c.at(i).writes++
 		return i
 	}
 	start := len(c.coords)
 	c.coords = append(c.coords, s.at(slot)...)
-	i := c.add(change{s.ID(int(slot)), slot, slot, slices.Clip(c.coords[start:])})
+	i := c.add(change{id: s.ID(int(slot)), from: slot, to: slot, before: slices.Clip(c.coords[start:]), writes: 1})
 	c.bySlot[slot] = occupants{i, i}
 	return i
 }
 
 // afterInsert records a point that has just been given a slot.
-func (c *changes) afterInsert(s *Set, slot uint32) {
+func (c *changes) afterInsert(s *Set, slot uint32) changeIndex {
 	id := s.ID(int(slot))
 	i := c.deleted[id]
 	if i == 0 {
 		i = c.add(change{id: id, from: noSlot})
 	}
+	c.at(i).writes++
 	c.place(slot, i)
+	return i
 }
 
 // beforeDelete records a point that is about to go, and the last, which takes its slot.

@@ -16,10 +16,7 @@ type index struct {
 	spareCoords grow.Spare[float64]
 	order       space.Points // ranks pairs of slots by id
 
-	// reach is how far a put looks for a neighbour. The span and ball follow it.
-	span       float64
-	reach      float64
-	ball       space.Ball
+	reach      space.Scope // how far apart the ends of a candidate may be
 	locator    locator
 	sites      sites
 	candidates candidates
@@ -52,21 +49,22 @@ func (x *index) Coords(slot int) []float64 {
 func (x *index) at(slot uint32) []float64 { return x.Coords(int(slot)) }
 
 // aimArrival returns a probe aimed at a copy of coords, valid until the next call.
-func (x *index) aimArrival(coords []float64) *probe {
+// The scope is at least the reach.
+func (x *index) aimArrival(coords []float64, scope *space.Scope) *probe {
 	x.putCoords = append(x.putCoords[:0], coords...)
-	return x.aim(&x.arrival, x.putCoords, x.reach)
+	return x.aim(&x.arrival, x.putCoords, scope)
 }
 
 // put moves the point in a slot to where arrival is aimed. Given the slot after
-// the last, it inserts a point with the id there.
-func (x *index) put(slot uint32, id string, arrival *probe) {
+// the last, it inserts a point with the id there. It returns what attach does.
+func (x *index) put(slot uint32, id string, arrival *probe) (clearance float64) {
 	if int(slot) < x.Len() {
 		x.detach(slot)
 	} else {
 		x.candidates.endOf = x.candidates.spareEndOf.Append(x.candidates.endOf, 0)
 	}
 	x.setPoint(slot, id, arrival.coords)
-	x.attach(slot, arrival)
+	return x.attach(slot, arrival)
 }
 
 // setPoint is put for the id and coordinates alone.
@@ -100,10 +98,6 @@ func (x *index) removePoint(slot uint32) {
 	copy(x.at(slot), x.coords[end:])
 	x.coords = shrunk(x.coords[:end])
 	x.removeID(slot)
-}
-
-func (x *index) setReach(reach float64) {
-	x.reach, x.ball, x.span = reach, x.space.Ball(reach), x.space.Span(reach)
 }
 
 // places returns the number of distinct places.

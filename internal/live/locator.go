@@ -24,6 +24,7 @@ type locator struct {
 // A probe is a look around one place. Aiming it starts the cache misses, so
 // other work done before the look comes for free.
 type probe struct {
+	scope   space.Scope
 	coords  []float64
 	p       []float64 // the embedding of coords
 	scratch space.Scratch
@@ -34,17 +35,13 @@ type probe struct {
 }
 
 // aim points the probe at a place, which must not change while it is in use.
-// The grid must serve the radius.
-func (x *index) aim(pr *probe, coords []float64, radius float64) *probe {
-	pr.coords, pr.p, pr.around = coords, x.space.Embed(&pr.scratch, coords), pr.around[:0]
+// The grid must serve the scope.
+func (x *index) aim(pr *probe, coords []float64, scope *space.Scope) *probe {
+	pr.scope, pr.coords, pr.p, pr.around = *scope, coords, x.space.Embed(&pr.scratch, coords), pr.around[:0]
 	if x.locator.contents == nil {
 		return pr
 	}
-	span := x.span
-	if radius != x.reach {
-		span = x.space.Span(radius)
-	}
-	pr.own, pr.around = x.locator.cells.Of(pr.p), x.locator.cells.Around(pr.around, pr.p, span)
+	pr.own, pr.around = x.locator.cells.Of(pr.p), x.locator.cells.Around(pr.around, pr.p, scope.Span)
 	if x.space.Spherical() && len(pr.around) > 1 {
 		side := x.locator.cells.Side()
 		pr.around = slices.DeleteFunc(pr.around, func(c grid.Cell) bool { return space.MissesSphere(c.X*side, c.Y*side, c.Z*side, side) })

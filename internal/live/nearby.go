@@ -236,8 +236,7 @@ func checkResultSize(points int) error {
 func (q Questions[P, N]) Prepare(ctx context.Context, radius float64) error {
 	return q.view(ctx, func(s *Set) error {
 		s.tree.mu.Lock() // Other readers may be here too.
-		isWidest := radius > s.widestSearch
-		s.widestSearch = max(s.widestSearch, radius)
+		isWidest := s.expectSearches(radius)
 		s.tree.mu.Unlock()
 		pending := s.needSearch(radius)
 		if isWidest && s.pending != nil { // That rebuild has not heard of this radius.

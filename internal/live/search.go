@@ -13,7 +13,27 @@ var probes = sync.Pool{New: func() any { return new(probe) }}
 
 // gridServes reports whether a search of a radius can do without the tree.
 func (x *index) gridServes(radius float64) bool {
-	return x.locator.contents == nil || radius <= x.reach || x.locator.cells.Serves(x.space.Span(radius))
+	return x.locator.contents == nil || radius <= x.reach.Radius || x.locator.cells.Serves(x.space.Span(radius))
+}
+
+// arrivalScope returns how far a put looks around. While changes are recorded it looks
+// as far as the watches would, if that is well under a cell: most of the time it
+// finds nothing there, and spares them their search.
+func (s *Set) arrivalScope() *space.Scope {
+	widest := &s.widestSearch
+	if s.changes.recording && widest.Radius > s.reach.Radius && s.locator.contents != nil && s.locator.cells.Suits(widest.Span) {
+		return widest
+	}
+	return &s.reach
+}
+
+// expectSearches notes that writes will search a radius, and reports whether it is the longest yet.
+func (s *Set) expectSearches(radius float64) (isWidest bool) {
+	isWidest = radius > s.widestSearch.Radius
+	if isWidest {
+		s.widestSearch = s.space.Scope(radius)
+	}
+	return isWidest
 }
 
 // needSearch is needTree, unless the grid serves the radius.
@@ -24,15 +44,15 @@ func (s *Set) needSearch(radius float64) treePending {
 	return s.needTree()
 }
 
-// search is searchNear for any radius. It makes do with the grid while that serves,
+// search is searchNear for any scope, whose ball the visitor may shrink. It makes do with the grid while that serves,
 // so that watching a small distance costs no tree. Without a grid, the crowd
 // already is a tree of every leader.
-func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visitor) {
+func (s *Set) search(at []float64, scope *space.Scope, visit visitor) {
 	pr := probes.Get().(*probe)
-	if s.locator.contents == nil || radius <= s.reach || s.tree.ready.Load() == nil && s.locator.cells.Serves(s.space.Span(radius)) {
-		s.searchNear(s.aim(pr, at, radius), ball, visit)
+	if s.locator.contents == nil || scope.Radius <= s.reach.Radius || s.tree.ready.Load() == nil && s.locator.cells.Serves(scope.Span) {
+		s.searchNear(s.aim(pr, at, scope), &scope.Ball, visit)
 	} else {
-		s.searchTree(s.treeOfLeaders(), at, s.space.Embed(&pr.scratch, at), ball, visit)
+		s.searchTree(s.treeOfLeaders(), at, s.space.Embed(&pr.scratch, at), &scope.Ball, visit)
 	}
 	probes.Put(pr)
 }
@@ -41,8 +61,8 @@ func (s *Set) search(at []float64, radius float64, ball *space.Ball, visit visit
 // but for the slot except. A point is offered as a pair with itself, which ranks
 // by its distance and id. It reports false if it gave up after maxVisits points.
 func (s *Set) offerNearest(best *space.Best, at []float64, radius float64, except, maxVisits int) bool {
-	ball, visits := s.space.Ball(radius), 0
-	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
+	scope, visits := s.space.Scope(radius), 0
+	s.search(at, &scope, func(leader treeKey, distance float64) bool {
 		if distance > radius {
 			return true
 		}
@@ -53,7 +73,7 @@ func (s *Set) offerNearest(best *space.Best, at []float64, radius float64, excep
 		})
 		if best.Bound() < radius {
 			radius = best.Bound()
-			ball = s.space.Ball(radius)
+			scope.Ball = s.space.Ball(radius)
 		}
 		return visits <= maxVisits
 	})
@@ -77,8 +97,8 @@ func (s *Set) NearestOther(id string, at []float64, radius float64) Neighbor {
 
 // eachWithin yields the points within radius of a place, in any order.
 func (s *Set) eachWithin(at []float64, radius float64, yield func(point treeKey, distance float64) bool) {
-	ball := s.space.Ball(radius)
-	s.search(at, radius, &ball, func(leader treeKey, distance float64) bool {
+	scope := s.space.Scope(radius)
+	s.search(at, &scope, func(leader treeKey, distance float64) bool {
 		return distance > radius || s.eachAt(leader, func(point treeKey) bool { return yield(point, distance) })
 	})
 }

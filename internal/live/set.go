@@ -63,7 +63,7 @@ type Set struct {
 	rebuilds int64
 	// widestSearch is the longest radius that writes are known to search. A
 	// rebuild sees to it that they need not wait for a tree.
-	widestSearch float64
+	widestSearch space.Scope
 
 	seed   uint64 // of the random choices in rebuilds
 	tuning tuning
@@ -150,7 +150,7 @@ func (n *idList) pair(p space.Pair) Pair { return Pair{n.ID(p.I), n.ID(p.J), p.D
 
 // Stats returns the current figures.
 func (s *Set) Stats() Stats {
-	stats := Stats{Reach: s.reach, Rebuilds: s.rebuilds, Distances: s.distances}
+	stats := Stats{Reach: s.reach.Radius, Rebuilds: s.rebuilds, Distances: s.distances}
 	if s.locator.contents != nil {
 		stats.Side = s.locator.cells.Side()
 	}
@@ -164,23 +164,28 @@ func (s *Set) Put(id string, coords []float64) int {
 	var arrival *probe
 	if !s.schedule.bulk { // The id's cache misses and the place's overlap.
 		s.table.Prefetch(hash)
-		arrival = s.aimArrival(coords)
+		arrival = s.aimArrival(coords, s.arrivalScope())
 	}
 	slot, known := s.find(id, hash)
+	var recorded changeIndex
 	switch {
 	case !known:
 		slot = uint32(s.Len())
 		s.table.Add(hash, slot)
 	case s.changes.recording:
-		s.changes.beforeWrite(s, slot)
+		recorded = s.changes.beforeWrite(s, slot)
 	}
+	clearance := 0.0
 	if s.schedule.bulk {
 		s.setPoint(slot, id, coords)
 	} else {
-		s.put(slot, id, arrival)
+		clearance = s.put(slot, id, arrival)
 	}
 	if !known && s.changes.recording {
-		s.changes.afterInsert(s, slot)
+		recorded = s.changes.afterInsert(s, slot)
+	}
+	if recorded != 0 {
+		s.changes.at(recorded).clearance = clearance
 	}
 	if s.pending != nil {
 		s.pending.recordPut(s.index, slot)

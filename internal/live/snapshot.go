@@ -39,7 +39,7 @@ func (s *Set) Snapshot() *Snapshot { return s.BeginSnapshot()() }
 
 // beginSnapshotWithin copies at least the points that have another within eps.
 func (s *Set) beginSnapshotWithin(eps float64) BegunSnapshot {
-	if eps > s.reach {
+	if eps > s.reach.Radius {
 		return s.BeginSnapshot()
 	}
 	var pairs []space.Pair
@@ -78,10 +78,10 @@ func (s *Set) snapshotAround(pairs []space.Pair, radius float64, perSite int) Be
 		leaders []uint32
 		pr      probe
 	)
-	ball, budget := s.space.Ball(radius), 32*s.maxFollowedPairs()
+	scope, budget := s.space.Scope(radius), 32*s.maxFollowedPairs()
 	for _, pair := range pairs {
 		for _, coords := range [][]float64{s.Coords(pair.I), s.Coords(pair.J)} {
-			budget -= s.searchNear(s.aim(&pr, coords, radius), &ball, func(leader treeKey, distance float64) bool {
+			budget -= s.searchNear(s.aim(&pr, coords, &scope), &scope.Ball, func(leader treeKey, distance float64) bool {
 				if distance <= radius {
 					leaders = append(leaders, leader.slot)
 				}

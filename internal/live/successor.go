@@ -51,10 +51,10 @@ type pendingRebuild struct {
 // startRebuild begins a rebuild, which in a small set is over when it returns.
 func (s *Set) startRebuild(r rebuild) {
 	r.copyPoints, r.seed = s.beginPointsCopy(s.Len()/8), s.seed+uint64(s.distances)
-	r.oldReach, r.hadGrid = s.reach, s.locator.contents != nil
+	r.oldReach, r.hadGrid = s.reach.Radius, s.locator.contents != nil
 	r.replacesTree = r.compactIDs && s.tree.wanted()
 	if !s.tree.wanted() {
-		r.radius = s.widestSearch
+		r.radius = s.widestSearch.Radius
 	}
 	if s.isSmall() {
 		s.adopt(r.run(context.Background()))
@@ -96,7 +96,7 @@ func (r rebuild) run(ctx context.Context) outcome {
 // recordPut has the successor follow a put that the set has made.
 func (p *pendingRebuild) recordPut(x *index, slot uint32) {
 	id, coords := x.ID(int(slot)), slices.Clone(x.at(slot))
-	p.follow(func(next *index) { next.put(slot, id, next.aimArrival(coords)) })
+	p.follow(func(next *index) { next.put(slot, id, next.aimArrival(coords, &next.reach)) })
 }
 
 func (p *pendingRebuild) recordRemove(slot uint32) {
@@ -124,8 +124,8 @@ func (s *Set) adopt(o outcome) {
 		o.successor.distances += s.distances
 		s.index = o.successor
 		s.noteRebuild(o.points, o.candidates)
-	case o.reach < s.reach:
-		s.setReach(o.reach)
+	case o.reach < s.reach.Radius:
+		s.reach = s.space.Scope(o.reach)
 		s.candidates.dropBeyond(o.reach)
 	}
 	s.noteSurvey(o.surveyWork)

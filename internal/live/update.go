@@ -5,11 +5,12 @@ import "math"
 // This file keeps the invariant as single points come and go.
 
 // attach indexes a point whose id and coordinates are in place, and at which pr is aimed.
-func (x *index) attach(slot uint32, pr *probe) {
+// It returns a distance that no other point is nearer than.
+func (x *index) attach(slot uint32, pr *probe) (clearance float64) {
 	neighbor, distance := x.nearest(slot, pr)
 	if distance > 0 {
 		x.addLeader(slot, pr, neighbor, distance)
-		return
+		return min(distance, math.Nextafter(pr.scope.Radius, math.Inf(1)))
 	}
 	site, before := x.sites.of(neighbor), firstTwo{neighbor, noSlot}
 	if site == 0 {
@@ -20,6 +21,7 @@ func (x *index) attach(slot uint32, pr *probe) {
 	x.sites.add(site, slot)
 	x.sites.followers++
 	x.changeFirstTwo(before, x.sites.firstTwo(site))
+	return 0
 }
 
 // detach takes a point out of everything but its slot.
@@ -64,7 +66,7 @@ func (x *index) changeFirstTwo(before, after firstTwo) {
 func (x *index) addLeader(slot uint32, pr *probe, neighbor uint32, distance float64) {
 	x.locator.add(pr, x.treeKey(slot))
 	x.tree.insert(x.treeKey(slot), pr.p)
-	if neighbor != noSlot {
+	if neighbor != noSlot && distance <= x.reach.Radius {
 		x.candidates.offer(slot, neighbor, distance)
 	}
 }
@@ -109,13 +111,13 @@ func (x *index) renumber(from, to uint32, move func()) {
 func (x *index) embed(slot uint32) []float64 { return x.space.Embed(&x.scratch, x.at(slot)) }
 
 // aimAt returns a probe aimed at a point, valid until the next call.
-func (x *index) aimAt(slot uint32) *probe { return x.aim(&x.repair, x.at(slot), x.reach) }
+func (x *index) aimAt(slot uint32) *probe { return x.aim(&x.repair, x.at(slot), &x.reach) }
 
-// nearest returns the leader within reach that makes the best pair with the
-// point at which pr is aimed, or noSlot and +Inf.
+// nearest returns the leader in the scope of pr that makes the best pair with the
+// point at which it is aimed, or noSlot and +Inf.
 func (x *index) nearest(slot uint32, pr *probe) (neighbor uint32, distance float64) {
-	neighbor, distance = noSlot, x.reach
-	ball := x.ball
+	neighbor, distance = noSlot, pr.scope.Radius
+	ball := pr.scope.Ball
 	work := x.searchNear(pr, &ball, func(leader treeKey, d float64) bool {
 		other := leader.slot
 		if other != slot && (d < distance || d == distance && (neighbor == noSlot || x.less(int(other), int(neighbor)))) {

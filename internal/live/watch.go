@@ -25,7 +25,7 @@ type Rule struct{ Enter, Leave float64 }
 // the points: a search where a point was finds the pairs that it had, and one
 // where it is finds those that it has. It keeps only the pairs that linger
 // between the two distances, and a bit for each point that spares most of them
-// the first search.
+// the first search. Most are spared the second by what their put has seen.
 type Watch struct {
 	rule      Rule
 	values    Values // nil without conditions
@@ -109,7 +109,7 @@ func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, erro
 // since a reader first joined.
 func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
 	w.crossings, w.room = emptied(w.crossings), limit
-	s.widestSearch = max(s.widestSearch, w.rule.Enter)
+	s.expectSearches(w.rule.Enter)
 	w.findMovers(s)
 	// Enters come first, while the lingering pairs are as they were.
 	for i := range w.arrivals {
@@ -147,7 +147,7 @@ type movement struct {
 	change
 	after []float64   // nil if it is gone, as before is if it is new
 	index changeIndex // 0 if nothing has changed
-	moved bool        // whether it has come, gone, or changed its place or its values
+	moved bool        // whether it has come, gone, or changed its place or its values, if only for a while
 }
 
 func (w *Watch) movementOf(s *Set, i changeIndex) movement {
@@ -155,7 +155,7 @@ func (w *Watch) movementOf(s *Set, i changeIndex) movement {
 	if m.to != noSlot {
 		m.after = s.at(m.to)
 	}
-	m.moved = !slices.Equal(m.before, m.after) ||
+	m.moved = m.writes > 1 || !slices.Equal(m.before, m.after) ||
 		w.values != nil && m.after != nil && w.values.Before(int(m.from)) != w.values.Now(int(m.to))
 	return m
 }
@@ -188,13 +188,17 @@ func (w *Watch) movementIn(s *Set, slot uint32, i changeIndex) movement {
 	if i != 0 {
 		return w.movementOf(s, i)
 	}
-	return movement{change: change{s.ID(int(slot)), slot, slot, s.at(slot)}, after: s.at(slot)}
+	return movement{change: change{id: s.ID(int(slot)), from: slot, to: slot, before: s.at(slot)}, after: s.at(slot)}
 }
 
+// searches reports whether a point has to look for its new pairs. One that was put
+// with nothing near need not: whatever is near it now came later, and will find it.
+func (w *Watch) searches(m *movement) bool { return m.moved && m.clearance <= w.rule.Enter }
+
 // findEnters goes through the pairs that a mover now has within the entering
-// distance. Of two movers, the earlier answers for their pair.
+// distance. Of two that search, the earlier answers for their pair.
 func (w *Watch) findEnters(s *Set, m *movement) {
-	if w.hopeless() {
+	if !w.searches(m) || w.hopeless() {
 		return
 	}
 	s.eachWithin(m.after, w.rule.Enter, func(point treeKey, distance float64) bool {
@@ -202,7 +206,7 @@ func (w *Watch) findEnters(s *Set, m *movement) {
 			return true
 		}
 		other := w.movementIn(s, point.slot, s.changes.bySlot[point.slot].now)
-		if other.moved && other.index < m.index || !w.matches(s, m, &other) {
+		if w.searches(&other) && other.index < m.index || !w.matches(s, m, &other) {
 			return true
 		}
 		w.unpaired.remove(m.to)

@@ -95,6 +95,7 @@ func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
 			writes := []int{1, 1, 3, 10, 2 * n}[m.rng.IntN(5)]
 			m.set.RecordChanges(true)
 			m.set.Begin([]int{1, 1, minBulkWrites}[m.rng.IntN(3)])
+			before := slices.Clone(m.points)
 			for range writes {
 				if i := m.rng.IntN(n); m.rng.IntN(8) == 0 {
 					m.delete(i)
@@ -102,7 +103,17 @@ func TestEveryReaderOfAWatchSeesWhatBruteForceDoes(t *testing.T) {
 					m.put(i, places[m.rng.IntN(len(places))])
 				}
 			}
+			for i, place := range before { // Some come back, to find that others have come near.
+				if place != nil && !slices.Equal(place, m.points[i]) && m.rng.IntN(4) == 0 {
+					m.put(i, place)
+				}
+			}
 			m.set.End()
+			for _, held := range m.set.candidates.heap { // A put may have looked further.
+				if held.distance > m.set.reach.Radius {
+					t.Fatalf("a candidate is %v apart, beyond the reach of %v", held.distance, m.set.reach.Radius)
+				}
+			}
 			var all []Crossing
 			m.unhindered(func() { all, err = w.Update(m.set, math.MaxInt) })
 			for _, r := range readers {
@@ -167,6 +178,45 @@ func TestNoSearchIsMadeWhereAnUnpairedPointWas(t *testing.T) {
 		crossings, err := w.Update(s, math.MaxInt)
 		if err != nil || len(w.departures) != step.searches || len(crossings) != step.crossings {
 			t.Fatalf("step %d, %+v: %d searches and crossings %v, %v", i, step, len(w.departures), crossings, err)
+		}
+	}
+}
+
+func TestAPointThatIsPutWithNothingNearDoesNotSearch(t *testing.T) {
+	const n = 4000
+	s := loaded(t, pointgen.Uniform, n)
+	within := 1.25 * s.reach.Radius // The reach alone would not do.
+	w := NewWatch(Rule{within, within}, nil, space.MaxResults)
+	s.expectSearches(within)
+	for i, step := range []struct {
+		id       string
+		x        float64 // in units of the watched distance, far from the others
+		searches bool
+	}{{"a", 0, false}, {"b", 1.1, false}, {"b", 0.9, true}, {"c", 0, true}, {"a", -2, false}} {
+		s.RecordChanges(true)
+		s.Put(step.id, []float64{step.x * within, -1})
+		if _, err := w.Update(s, math.MaxInt); err != nil || w.searches(&w.arrivals[0]) != step.searches {
+			t.Fatalf("step %d, %+v: the clearance is %v of the distance, %v", i, step, w.arrivals[0].clearance/within, err)
+		}
+	}
+}
+
+func TestAPointThatComesBackFindsOneThatCameMeanwhile(t *testing.T) {
+	for how, leave := range map[string]func(*Set){
+		"moved":   func(s *Set) { s.Put("a", []float64{9, 0}) },
+		"deleted": func(s *Set) { s.Delete("a") },
+	} {
+		s, w := loaded(t, pointgen.Uniform, 0), NewWatch(Rule{1, 1}, nil, space.MaxResults)
+		s.Put("a", []float64{0, 0})
+		s.Put("b", []float64{5, 0})
+		s.Put("last", []float64{20, 0})
+		s.RecordChanges(true)
+		leave(s)
+		s.Put("b", []float64{1, 0})
+		s.Put("a", []float64{0, 0})
+		want := []Crossing{{Pair{"a", "b", 1}, true, Everyone}}
+		if got, err := w.Update(s, math.MaxInt); err != nil || !slices.Equal(got, want) {
+			t.Errorf("a point that was %s makes %v, %v; want %v", how, got, err, want)
 		}
 	}
 }

@@ -13,6 +13,18 @@ type Ball struct {
 // Ball returns the filter for the given radius, which may be 0 or +Inf.
 func (s *Space) Ball(radius float64) Ball { return s.BallOfLength(s.Length(radius)) }
 
+// A Scope is a radius with its span and its ball, which on a sphere each cost a sine.
+type Scope struct {
+	Radius, Span float64
+	Ball         Ball
+}
+
+// Scope returns the scope of a radius, which may be 0 or +Inf.
+func (s *Space) Scope(radius float64) Scope {
+	span := s.Span(radius)
+	return Scope{radius, span, s.BallOfLength(span * s.norm.longest)}
+}
+
 // Length returns a length between embeddings past which their points are surely not within radius.
 func (s *Space) Length(radius float64) float64 { return s.Span(radius) * s.norm.longest }
 
