@@ -53,7 +53,7 @@ type DB struct {
 	closing  bool
 	pacer    pacer
 
-	syncTurn, applyTurn turn // of large commits
+	syncTurn, applyTurn turn // of large commits: see turns.go
 
 	// mu guards what readers see. It is never held while a caller's code runs.
 	mu        sync.RWMutex

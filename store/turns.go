@@ -3,14 +3,15 @@ package store
 import "runtime"
 
 // Large commits from many callers come faster than they can be applied. So they take
-// two turns, which keep the applying busy and spend little on anything else.
+// two turns, by which one is always being applied, and little else takes time. Small
+// commits and checkpoints take no turns.
 //
 // One caller at a time has the turn to apply. A commit that is applied while it waits
-// for that turn returns at once, and its caller's next is prepared meanwhile. Waiting
-// for mu, they would all return together, and leave it idle.
+// for that turn returns at once, and its caller's next is prepared meanwhile. If they
+// waited for mu, they would all return together, and leave nothing to apply.
 //
-// One caller at a time has the turn to sync, and keeps it until the commits before its
-// own are out of the way. A sync in between would only lengthen the line of those that
+// Under SyncAlways one caller at a time has the turn to sync, and keeps it until it
+// has the turn to apply. A sync in between would only lengthen the line of commits that
 // wait to be applied. So while one group is applied, one more is synced, and a third
 // gathers for the next sync.
 
@@ -36,7 +37,7 @@ func (t turn) pass() { <-t }
 // run only when this one blocks, or when another core has woken up.
 func (t turn) handOver() {
 	t.pass()
-	if len(t) > 0 {
+	if len(t) > 0 { // A caller was waiting, and has it already.
 		runtime.Gosched()
 	}
 }
@@ -57,9 +58,9 @@ func (db *DB) finishInTurn(c *commit) error {
 func (db *DB) awaitTurnToApply(c *commit) (taken bool, err error) {
 	if db.needsSync(c) && db.syncTurn.take(c) {
 		if db.needsSync(c) {
-			defer db.syncTurn.pass()
-		} else { // The last sync has covered it.
-			db.syncTurn.pass()
+			defer db.syncTurn.pass() // only once the wait for the other turn is over
+		} else {
+			db.syncTurn.pass() // A sync has covered c while it waited.
 		}
 	}
 	if err := db.wait(c); err != nil {

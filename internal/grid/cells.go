@@ -88,8 +88,8 @@ func (c *Cells) Ahead(p []float64) (cell Cell, spills AxisSet) {
 	return c.Of(p), spills
 }
 
-// Suits reports whether a span is short enough to be the grid's own.
-func (c *Cells) Suits(span float64) bool { return span*c.PerUnit <= maxSpanShare }
+// StaysAdjacent reports whether two points within a span surely lie in the same or adjacent cells.
+func (c *Cells) StaysAdjacent(span float64) bool { return span*c.PerUnit <= maxSpanShare }
 
 // Serves reports whether few enough cells cover a span for Around to list them.
 // The grid's own span always qualifies.

@@ -14,7 +14,7 @@ import (
 // build indexes the points of a census for a reach. It keeps the sites that the
 // census knows of, and finds others on the way. It stops if ctx ends.
 func (x *index) build(ctx context.Context, c census, reach float64) {
-	x.reach = x.space.Scope(reach)
+	x.setReach(reach)
 	x.locator = locator{crowd: kdtree.New(x.space.Axes(), kdtree.Run[treeKey]{})}
 	x.candidates.reset(x.Len())
 	x.sites = newSites(&x.idList)

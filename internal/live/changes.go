@@ -10,8 +10,8 @@ type change struct {
 	from, to uint32
 	// before is its coordinates in from.
 	before []float64
-	// writes counts its puts, deletes and changes of slot.
-	writes int
+	// again is set if it was recorded more than once, and so may have been elsewhere in between.
+	again bool
 	// clearance is a distance that no other point was nearer than, when it was last put.
 	clearance float64
 }
@@ -79,12 +79,12 @@ func (c *changes) place(slot uint32, i changeIndex) {
 // beforeWrite records a point that is about to change.
 func (c *changes) beforeWrite(s *Set, slot uint32) changeIndex {
 	if i := c.bySlot[slot].now; i != 0 {
-		c.at(i).writes++
+		c.at(i).again = true
 		return i
 	}
 	start := len(c.coords)
 	c.coords = append(c.coords, s.at(slot)...)
-	i := c.add(change{id: s.ID(int(slot)), from: slot, to: slot, before: slices.Clip(c.coords[start:]), writes: 1})
+	i := c.add(change{id: s.ID(int(slot)), from: slot, to: slot, before: slices.Clip(c.coords[start:])})
 	c.bySlot[slot] = occupants{i, i}
 	return i
 }
@@ -95,8 +95,9 @@ func (c *changes) afterInsert(s *Set, slot uint32) changeIndex {
 	i := c.deleted[id]
 	if i == 0 {
 		i = c.add(change{id: id, from: noSlot})
+	} else {
+		c.at(i).again = true
 	}
-	c.at(i).writes++
 	c.place(slot, i)
 	return i
 }

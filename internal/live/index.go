@@ -17,6 +17,7 @@ type index struct {
 	order       space.Points // ranks pairs of slots by id
 
 	reach      space.Scope // how far apart the ends of a candidate may be
+	lookout    space.Scope // how far a watched put looks: the reach, or further
 	locator    locator
 	sites      sites
 	candidates candidates
@@ -49,10 +50,22 @@ func (x *index) Coords(slot int) []float64 {
 func (x *index) at(slot uint32) []float64 { return x.Coords(int(slot)) }
 
 // aimArrival returns a probe aimed at a copy of coords, valid until the next call.
-// The scope is at least the reach.
-func (x *index) aimArrival(coords []float64, scope *space.Scope) *probe {
+func (x *index) aimArrival(coords []float64, watched bool) *probe {
+	scope := &x.reach
+	if watched {
+		scope = &x.lookout
+	}
 	x.putCoords = append(x.putCoords[:0], coords...)
 	return x.aim(&x.arrival, x.putCoords, scope)
+}
+
+// lookOutFor has watched puts look as far as a watch does, until the reach changes, if
+// that takes them no further than the adjacent cells. Most find nothing there, and
+// spare the watch its search.
+func (x *index) lookOutFor(scope space.Scope) {
+	if scope.Radius > x.lookout.Radius && x.locator.contents != nil && x.locator.cells.StaysAdjacent(scope.Span) {
+		x.lookout = scope
+	}
 }
 
 // put moves the point in a slot to where arrival is aimed. Given the slot after
@@ -98,6 +111,11 @@ func (x *index) removePoint(slot uint32) {
 	copy(x.at(slot), x.coords[end:])
 	x.coords = shrunk(x.coords[:end])
 	x.removeID(slot)
+}
+
+func (x *index) setReach(reach float64) {
+	x.reach = x.space.Scope(reach)
+	x.lookout = x.reach
 }
 
 // places returns the number of distinct places.

@@ -119,7 +119,7 @@ func (q Questions[P, N]) Within(ctx context.Context, at []float64, radius float6
 			return pending
 		}
 		limit := min(s.maxVisits(), space.MaxResults)
-		s.eachWithin(at, radius, func(point treeKey, distance float64) bool {
+		s.eachWithin(at, s.space.Scope(radius), func(point treeKey, distance float64) bool {
 			found = append(found, Neighbor{s.text(point.id), distance})
 			return len(found) < limit
 		})
@@ -236,7 +236,8 @@ func checkResultSize(points int) error {
 func (q Questions[P, N]) Prepare(ctx context.Context, radius float64) error {
 	return q.view(ctx, func(s *Set) error {
 		s.tree.mu.Lock() // Other readers may be here too.
-		isWidest := s.expectSearches(radius)
+		isWidest := radius > s.widestSearch
+		s.widestSearch = max(s.widestSearch, radius)
 		s.tree.mu.Unlock()
 		pending := s.needSearch(radius)
 		if isWidest && s.pending != nil { // That rebuild has not heard of this radius.

@@ -38,9 +38,9 @@ func (w *Watch) Resume(pairs int, lingering []SlotPair) {
 
 // Ready builds what updates will search, on the spot. It needs exclusive access.
 func (w *Watch) Ready(s *Set) {
-	s.expectSearches(w.rule.Enter)
+	s.widestSearch = max(s.widestSearch, w.rule.Enter)
 	if s.Len() > 0 {
-		s.eachWithin(s.at(0), w.rule.Enter, func(treeKey, float64) bool { return false })
+		s.eachWithin(s.at(0), s.space.Scope(w.rule.Enter), func(treeKey, float64) bool { return false })
 	}
 }
 

@@ -16,26 +16,6 @@ func (x *index) gridServes(radius float64) bool {
 	return x.locator.contents == nil || radius <= x.reach.Radius || x.locator.cells.Serves(x.space.Span(radius))
 }
 
-// arrivalScope returns how far a put looks around. While changes are recorded it looks
-// as far as the watches would, if that is well under a cell: most of the time it
-// finds nothing there, and spares them their search.
-func (s *Set) arrivalScope() *space.Scope {
-	widest := &s.widestSearch
-	if s.changes.recording && widest.Radius > s.reach.Radius && s.locator.contents != nil && s.locator.cells.Suits(widest.Span) {
-		return widest
-	}
-	return &s.reach
-}
-
-// expectSearches notes that writes will search a radius, and reports whether it is the longest yet.
-func (s *Set) expectSearches(radius float64) (isWidest bool) {
-	isWidest = radius > s.widestSearch.Radius
-	if isWidest {
-		s.widestSearch = s.space.Scope(radius)
-	}
-	return isWidest
-}
-
 // needSearch is needTree, unless the grid serves the radius.
 func (s *Set) needSearch(radius float64) treePending {
 	if s.tree.ready.Load() != nil || s.gridServes(radius) {
@@ -44,9 +24,9 @@ func (s *Set) needSearch(radius float64) treePending {
 	return s.needTree()
 }
 
-// search is searchNear for any scope, whose ball the visitor may shrink. It makes do with the grid while that serves,
-// so that watching a small distance costs no tree. Without a grid, the crowd
-// already is a tree of every leader.
+// search is searchNear for any scope, whose ball the visitor may shrink. It makes do
+// with the grid while that serves, so that watching a small distance costs no tree.
+// Without a grid, the crowd already is a tree of every leader.
 func (s *Set) search(at []float64, scope *space.Scope, visit visitor) {
 	pr := probes.Get().(*probe)
 	if s.locator.contents == nil || scope.Radius <= s.reach.Radius || s.tree.ready.Load() == nil && s.locator.cells.Serves(scope.Span) {
@@ -95,11 +75,10 @@ func (s *Set) NearestOther(id string, at []float64, radius float64) Neighbor {
 	return Neighbor{s.ID(best.Pairs()[0].I), best.Bound()}
 }
 
-// eachWithin yields the points within radius of a place, in any order.
-func (s *Set) eachWithin(at []float64, radius float64, yield func(point treeKey, distance float64) bool) {
-	scope := s.space.Scope(radius)
+// eachWithin yields the points within a scope of a place, in any order.
+func (s *Set) eachWithin(at []float64, scope space.Scope, yield func(point treeKey, distance float64) bool) {
 	s.search(at, &scope, func(leader treeKey, distance float64) bool {
-		return distance > radius || s.eachAt(leader, func(point treeKey) bool { return yield(point, distance) })
+		return distance > scope.Radius || s.eachAt(leader, func(point treeKey) bool { return yield(point, distance) })
 	})
 }
 

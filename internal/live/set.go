@@ -63,7 +63,7 @@ type Set struct {
 	rebuilds int64
 	// widestSearch is the longest radius that writes are known to search. A
 	// rebuild sees to it that they need not wait for a tree.
-	widestSearch space.Scope
+	widestSearch float64
 
 	seed   uint64 // of the random choices in rebuilds
 	tuning tuning
@@ -164,7 +164,7 @@ func (s *Set) Put(id string, coords []float64) int {
 	var arrival *probe
 	if !s.schedule.bulk { // The id's cache misses and the place's overlap.
 		s.table.Prefetch(hash)
-		arrival = s.aimArrival(coords, s.arrivalScope())
+		arrival = s.aimArrival(coords, s.changes.recording)
 	}
 	slot, known := s.find(id, hash)
 	var recorded changeIndex

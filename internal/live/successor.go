@@ -54,7 +54,7 @@ func (s *Set) startRebuild(r rebuild) {
 	r.oldReach, r.hadGrid = s.reach.Radius, s.locator.contents != nil
 	r.replacesTree = r.compactIDs && s.tree.wanted()
 	if !s.tree.wanted() {
-		r.radius = s.widestSearch.Radius
+		r.radius = s.widestSearch
 	}
 	if s.isSmall() {
 		s.adopt(r.run(context.Background()))
@@ -96,7 +96,7 @@ func (r rebuild) run(ctx context.Context) outcome {
 // recordPut has the successor follow a put that the set has made.
 func (p *pendingRebuild) recordPut(x *index, slot uint32) {
 	id, coords := x.ID(int(slot)), slices.Clone(x.at(slot))
-	p.follow(func(next *index) { next.put(slot, id, next.aimArrival(coords, &next.reach)) })
+	p.follow(func(next *index) { next.put(slot, id, next.aimArrival(coords, false)) })
 }
 
 func (p *pendingRebuild) recordRemove(slot uint32) {
@@ -125,7 +125,7 @@ func (s *Set) adopt(o outcome) {
 		s.index = o.successor
 		s.noteRebuild(o.points, o.candidates)
 	case o.reach < s.reach.Radius:
-		s.reach = s.space.Scope(o.reach)
+		s.setReach(o.reach)
 		s.candidates.dropBeyond(o.reach)
 	}
 	s.noteSurvey(o.surveyWork)

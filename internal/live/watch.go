@@ -40,6 +40,7 @@ type Watch struct {
 	gained  int64
 
 	// These describe the Update under way.
+	scope     space.Scope // of the entering distance
 	crossings []Crossing
 	room      int // how many more crossings there may be for everyone
 	// The movers that may now have a pair within the entering distance, and those
@@ -109,7 +110,8 @@ func (w *Watch) Join(s *Set) (Generation, func(context.Context) (*PairList, erro
 // since a reader first joined.
 func (w *Watch) Update(s *Set, limit int) ([]Crossing, error) {
 	w.crossings, w.room = emptied(w.crossings), limit
-	s.expectSearches(w.rule.Enter)
+	w.scope, s.widestSearch = s.space.Scope(w.rule.Enter), max(s.widestSearch, w.rule.Enter)
+	s.lookOutFor(w.scope)
 	w.findMovers(s)
 	// Enters come first, while the lingering pairs are as they were.
 	for i := range w.arrivals {
@@ -147,7 +149,7 @@ type movement struct {
 	change
 	after []float64   // nil if it is gone, as before is if it is new
 	index changeIndex // 0 if nothing has changed
-	moved bool        // whether it has come, gone, or changed its place or its values, if only for a while
+	moved bool        // whether it has come, gone, or changed its place or its values, or may have for a while
 }
 
 func (w *Watch) movementOf(s *Set, i changeIndex) movement {
@@ -155,7 +157,7 @@ func (w *Watch) movementOf(s *Set, i changeIndex) movement {
 	if m.to != noSlot {
 		m.after = s.at(m.to)
 	}
-	m.moved = m.writes > 1 || !slices.Equal(m.before, m.after) ||
+	m.moved = m.again || !slices.Equal(m.before, m.after) ||
 		w.values != nil && m.after != nil && w.values.Before(int(m.from)) != w.values.Now(int(m.to))
 	return m
 }
@@ -193,6 +195,7 @@ func (w *Watch) movementIn(s *Set, slot uint32, i changeIndex) movement {
 
 // searches reports whether a point has to look for its new pairs. One that was put
 // with nothing near need not: whatever is near it now came later, and will find it.
+// That is why a point that may have been away counts as moved, though it is back.
 func (w *Watch) searches(m *movement) bool { return m.moved && m.clearance <= w.rule.Enter }
 
 // findEnters goes through the pairs that a mover now has within the entering
@@ -201,7 +204,7 @@ func (w *Watch) findEnters(s *Set, m *movement) {
 	if !w.searches(m) || w.hopeless() {
 		return
 	}
-	s.eachWithin(m.after, w.rule.Enter, func(point treeKey, distance float64) bool {
+	s.eachWithin(m.after, w.scope, func(point treeKey, distance float64) bool {
 		if point.slot == m.to {
 			return true
 		}
@@ -234,7 +237,7 @@ func (w *Watch) followPairsWithStayers(s *Set, m *movement) {
 	if w.hopeless() {
 		return
 	}
-	s.eachWithin(m.before, w.rule.Enter, func(point treeKey, _ float64) bool {
+	s.eachWithin(m.before, w.scope, func(point treeKey, _ float64) bool {
 		if point.slot == m.to {
 			return true
 		}

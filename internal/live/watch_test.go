@@ -187,7 +187,11 @@ func TestAPointThatIsPutWithNothingNearDoesNotSearch(t *testing.T) {
 	s := loaded(t, pointgen.Uniform, n)
 	within := 1.25 * s.reach.Radius // The reach alone would not do.
 	w := NewWatch(Rule{within, within}, nil, space.MaxResults)
-	s.expectSearches(within)
+	for _, first := range []*Watch{NewWatch(Rule{1, 1}, nil, space.MaxResults), w} { // A wide watch is no hindrance.
+		if _, err := first.Update(s, math.MaxInt); err != nil {
+			t.Fatal(err)
+		}
+	}
 	for i, step := range []struct {
 		id       string
 		x        float64 // in units of the watched distance, far from the others
